@@ -1,0 +1,1 @@
+"""What a scheme is written against: parameters, metrics and the base class."""

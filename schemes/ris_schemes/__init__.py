@@ -1,0 +1,1 @@
+"""The built-in schemes, one package each. The engine finds them through entry points."""
