@@ -3,25 +3,15 @@
 import numpy as np
 from numpy.typing import DTypeLike
 
-from ris_phy.jit import kernel
-
 __all__ = ["complex_normal", "random_phases"]
-
-
-@kernel
-def _fill_normal(rng: np.random.Generator, out: np.ndarray, deviation: float) -> None:
-    # About twice as fast as Generator.standard_normal, which calls through a function pointer.
-    for index in range(out.size):
-        out[index] = deviation * rng.standard_normal()
 
 
 def complex_normal(
     rng: np.random.Generator, shape: int | tuple[int, ...], dtype: DTypeLike = np.complex128
 ) -> np.ndarray:
     """Independent CN(0, 1) values. complex64 gives the complex128 draws, rounded."""
-    values = np.empty(shape, dtype)
-    _fill_normal(rng, values.reshape(-1).view(values.real.dtype), 0.5**0.5)
-    return values
+    parts = rng.standard_normal((*np.atleast_1d(shape), 2)) * 0.5**0.5
+    return parts.view(np.complex128)[..., 0].astype(dtype, copy=False)
 
 
 def random_phases(
