@@ -1,0 +1,6 @@
+"""Polar codes: construction, reliability files, encoding and CRC-aided list decoding."""
+
+from ris_phy.polar._code import PolarCode, polarization_weight_order
+from ris_phy.polar._decoder import ListDecoder, PolarDecoding
+
+__all__ = ["ListDecoder", "PolarCode", "PolarDecoding", "polarization_weight_order"]
