@@ -1,0 +1,187 @@
+"""The scheme: draw a trial, run one receiver, score it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ris_schemes.bamp.genie import genie_bounds
+from ris_schemes.bamp.iteration import IterativeReceiver, iterate
+from ris_schemes.bamp.link import Trial, draw_trial
+from ris_schemes.bamp.observation import Observation, Outcome
+from ris_schemes.bamp.parameters import BampChannel, BampSettings
+from ris_schemes.bamp.training import estimate_known_rows, send_training
+from ris_schemes.bamp.two_layer import BampReceiver, ButampReceiver
+from ris_schemes.bamp.two_stage import BigampLsReceiver, PilotLsReceiver
+from ris_schemes.bamp.utamp_full import UtampFullReceiver
+from ris_sweep import Mean, Metric, Rate, Scheme
+
+_NMSE_LABELS = {"nmse_hr_db": "NMSE of Hr", "nmse_hb_db": "NMSE of Hb", "nmse_x_db": "NMSE of X"}
+_EMPTY_CHANNEL_RISK = 1e-9
+
+_RECEIVER_NOTES = {
+    "bamp": "BAMP is reconstructed: the printed one diverges, so ours damps every message.",
+    "butamp": "BUTAMP is reconstructed from (32), with one inner step per iteration.",
+    "bigamp_ls": "BiG-AMP + LS is reconstructed from the paper's one sentence on it.",
+    "genie": "The genie bounds are ours: each knows the other two matrices and the support.",
+    "utamp_full": "utamp_full is our receiver, not the paper's.",
+    "pilot_ls": "pilot_ls is our two-stage receiver, not the paper's.",
+}
+
+
+def receive(observation: Observation, settings: BampSettings) -> Outcome:
+    """Run the receiver that `settings` names."""
+    receiver: IterativeReceiver
+    match settings.receiver:
+        case "bamp":
+            receiver = BampReceiver(observation, settings.damping)
+        case "butamp":
+            receiver = ButampReceiver(observation, settings.damping)
+        case "bigamp_ls":
+            receiver = BigampLsReceiver(observation, settings.damping, settings.pilot_removal)
+        case "utamp_full":
+            receiver = UtampFullReceiver(observation, settings.damping)
+        case "pilot_ls":
+            receiver = PilotLsReceiver(observation, settings.damping)
+        case "genie":
+            raise ValueError("the genie is a bound, not a receiver")
+    return iterate(receiver, settings.stop_tolerance, settings.max_iterations)
+
+
+def _nmse(estimate: np.ndarray, truth: np.ndarray) -> float:
+    truth = truth.astype(np.complex128)
+    return float(np.linalg.norm(estimate - truth) / np.linalg.norm(truth)) ** 2
+
+
+class Bamp(Scheme[BampSettings, BampChannel]):
+    """Joint estimation of both RIS channels and the data by two-layer message passing (Wei et al.)."""
+
+    name = "bamp"
+
+    @property
+    def _trains(self) -> bool:
+        return self.settings.known_rows_from == "parafac" and self.settings.receiver != "genie"
+
+    @property
+    def _geometric(self) -> bool:
+        return "geometric" in (self.channel.hr_model, self.channel.hb_model)
+
+    def check(self) -> None:
+        settings, channel = self.settings, self.channel
+        if settings.pilot_length >= settings.block_length:
+            raise ValueError(
+                f"scheme.pilot_length={settings.pilot_length} leaves no data: "
+                f"keep it below scheme.block_length={settings.block_length}"
+            )
+        if settings.known_rows >= channel.rx_antennas:
+            raise ValueError(
+                f"scheme.known_rows={settings.known_rows} leaves no row of Hr to estimate: "
+                f"keep it below channel.rx_antennas={channel.rx_antennas}"
+            )
+        inverts_pilots = settings.receiver == "bigamp_ls" and settings.pilot_removal == "ls"
+        if inverts_pilots and settings.pilot_length < channel.users:
+            raise ValueError(
+                f"scheme.pilot_removal=ls needs scheme.pilot_length of at least channel.users={channel.users}, "
+                f"not {settings.pilot_length}: add pilots or use lmmse"
+            )
+        if settings.receiver == "genie" and self._geometric:
+            raise ValueError(
+                "scheme.receiver=genie bounds exactly sparse channels only: "
+                "set channel.hr_model and channel.hb_model to sparse"
+            )
+        unknown_rows = channel.rx_antennas - settings.known_rows
+        self._check_not_empty("hr", channel.hr_model, channel.hr_density, unknown_rows)
+        self._check_not_empty("hb", channel.hb_model, channel.hb_density, channel.users)
+        if self._trains:
+            self._check_not_empty("hr", channel.hr_model, channel.hr_density, settings.known_rows)
+            self._check_training_size()
+
+    def _check_not_empty(self, link: str, model: str, density: float, beams: int) -> None:
+        entries = beams * self.channel.ris_elements
+        if model == "sparse" and (1 - density) ** entries > _EMPTY_CHANNEL_RISK:
+            raise ValueError(
+                f"channel.{link}_density={density:g} can leave all {entries} scored entries zero, "
+                "and then there is no NMSE: raise the density or the sizes"
+            )
+
+    def _check_training_size(self) -> None:
+        rows, pilots = self.settings.known_rows, self.settings.pilot_length
+        unknowns = self.channel.ris_elements * (rows + pilots - 1)
+        fewest = -(-unknowns // (rows * pilots))
+        if self.settings.phase_patterns < fewest:
+            raise ValueError(
+                f"scheme.phase_patterns={self.settings.phase_patterns} gives PARAFAC fewer equations than its "
+                f"{unknowns} unknowns: use at least {fewest}, and about four times that for a reliable fit"
+            )
+
+    def metrics(self) -> Mapping[str, Metric]:
+        metrics: dict[str, Metric] = {
+            name: Mean(label, unit="dB", db=True) for name, label in _NMSE_LABELS.items()
+        }
+        if self.settings.receiver != "genie":
+            metrics["diverged_fraction"] = Rate("Diverged trials", log_axis=False)
+            metrics["iterations"] = Mean("Iterations")
+        if self._trains:
+            metrics["nmse_known_rows_db"] = Mean("NMSE of the known rows", unit="dB", db=True)
+        return metrics
+
+    def notes(self) -> Sequence[str]:
+        settings = self.settings
+        notes = [
+            _RECEIVER_NOTES[settings.receiver],
+            "Assumed: the SNR definition, the pilots and the Bernoulli-Gaussian channel priors.",
+            "NMSE covers unknown entries only; a diverged trial stays in the mean with NMSE 1.",
+        ]
+        if self._geometric:
+            notes.append("Assumed: path counts and angles. The receiver keeps its sparse prior.")
+        if settings.pilot_type == "dft" and settings.pilot_length < self.channel.users:
+            notes.append("With fewer DFT pilots than users, some users share a pilot and cannot be told apart.")
+        if self._trains:
+            notes.append("The PARAFAC training for (34) is our reconstruction; its pilot blocks are extra.")
+            notes.append(
+                "Side information (ours): one entry of Hr per RIS element."
+                if settings.scale_reference == "strongest_entry"
+                else "Without a scale reference Hr and Hb keep an unknown phase per RIS element; X does not."
+            )
+        return notes
+
+    def batch_trials(self) -> int:
+        channel = self.channel
+        products = channel.ris_elements * self.settings.block_length * (channel.rx_antennas + channel.users)
+        return max(1, min(10, 4_000_000 // products))
+
+    def memory_bytes(self) -> float:
+        settings, channel = self.settings, self.channel
+        antennas, elements, users = channel.rx_antennas, channel.ris_elements, channel.users
+        entries = (antennas + elements + users) * (settings.block_length + elements + users)
+        if self._trains:
+            longest = max(settings.known_rows, settings.pilot_length)
+            entries += settings.phase_patterns * longest * max(longest, elements) // 2
+        if self._geometric:
+            entries += elements * max(antennas + channel.hr_paths, users + channel.hb_paths)
+        return 160.0 * entries
+
+    def simulate(self, rng: np.random.Generator, trials: int) -> Mapping[str, np.ndarray]:
+        scores = [self._score(draw_trial(rng, self.settings, self.channel)) for _ in range(trials)]
+        return {name: np.array([score[name] for score in scores]) for name in self.metrics()}
+
+    def _score(self, trial: Trial) -> dict[str, float]:
+        settings, truth, observation = self.settings, trial.truth, trial.observation
+        if settings.receiver == "genie":
+            return dict(zip(_NMSE_LABELS, genie_bounds(truth, observation), strict=True))
+
+        scores = {}
+        if self._trains:
+            rows = estimate_known_rows(send_training(trial, settings), trial.training_rng)
+            scores["nmse_known_rows_db"] = _nmse(rows, truth.q[: settings.known_rows])
+            observation = replace(observation, known_rows=rows)
+        outcome = receive(observation, settings)
+        estimate = outcome.estimate
+        scores |= {"iterations": outcome.iterations, "diverged_fraction": float(estimate is None)}
+        if estimate is None:  # the starting means, all zero, stand in
+            return scores | dict.fromkeys(_NMSE_LABELS, 1.0)
+        return scores | {
+            "nmse_hr_db": _nmse(estimate.q[settings.known_rows :], truth.q[settings.known_rows :]),
+            "nmse_hb_db": _nmse(estimate.b, truth.b),
+            "nmse_x_db": _nmse(estimate.x[:, settings.pilot_length :], truth.x[:, settings.pilot_length :]),
+        }
