@@ -5,6 +5,7 @@ Arrays are complex128 with the trials last, so that the inner loops run over tri
 one unless the choice of matrix carries bits. `received` is (rx, trials), and labels are (tx, trials).
 """
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -46,6 +47,7 @@ class NullingPlan(NamedTuple):
     columns: np.ndarray
 
 
+@lru_cache(maxsize=16)
 def qam_slicer(constellation: Constellation) -> QamSlicer:
     """The grid of a constellation from `ris_phy.modem.qam`."""
     if constellation.axis_levels is None:
@@ -200,6 +202,18 @@ def first_stream_distances(plan: NullingPlan, received: np.ndarray, slicer: QamS
 
 
 @_compiled
+def _select(
+    values: np.ndarray, choices: np.ndarray, stage: int, antenna: int, chosen: np.ndarray
+) -> np.ndarray:
+    """`values[choices[trial], stage, antenna, trial]` for all trials, gathered into `chosen` if need be."""
+    if len(values) == 1:
+        return values[0, stage, antenna]
+    for trial in range(len(choices)):
+        chosen[trial] = values[np.uint64(choices[trial]), stage, antenna, trial]
+    return chosen
+
+
+@_compiled
 def cancel_successively(
     plan: NullingPlan, choices: np.ndarray, received: np.ndarray, slicer: QamSlicer
 ) -> np.ndarray:
@@ -207,22 +221,22 @@ def cancel_successively(
     streams, rows, columns = plan
     _, tx, rx, trials = rows.shape
     labels, sliced = np.empty((tx, trials), np.int64), np.empty(trials, np.int64)
-    remainder, nulled = np.empty((rx, trials), np.complex128), np.empty(trials, np.complex128)
-    source = received
+    remainder, nulled = received.copy(), np.empty(trials, np.complex128)
+    chosen = np.empty(trials, np.complex128)
     for stage in range(tx):
         nulled.fill(0)
         for antenna in range(rx):
+            row = _select(rows, choices, stage, antenna, chosen)
             for trial in range(trials):
-                nulled[trial] += rows[choices[trial], stage, antenna, trial] * source[antenna, trial]
+                nulled[trial] += row[trial] * remainder[antenna, trial]
         for trial in range(trials):
             nulled[trial], sliced[trial] = _slice(nulled[trial], slicer)
         for trial in range(trials):
-            labels[streams[choices[trial], stage, trial], trial] = sliced[trial]
+            labels[np.uint64(streams[np.uint64(choices[trial]), stage, trial]), trial] = sliced[trial]
         for antenna in range(rx if stage < tx - 1 else 0):
+            column = _select(columns, choices, stage, antenna, chosen)
             for trial in range(trials):
-                column = columns[choices[trial], stage, antenna, trial]
-                remainder[antenna, trial] = source[antenna, trial] - column * nulled[trial]
-        source = remainder
+                remainder[antenna, trial] -= column[trial] * nulled[trial]
     return labels
 
 

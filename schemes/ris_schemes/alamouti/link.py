@@ -7,7 +7,7 @@ import numpy as np
 from ris_phy.bit_count import count_ones
 from ris_phy.jit import kernel
 
-_inlined = kernel(forceinline=True, fastmath={"contract"})
+_inlined = kernel(forceinline=True, fastmath=True)
 
 
 @_inlined
@@ -32,7 +32,7 @@ def _receive(r0: complex, r1: complex, a0: complex, a1: complex, coded: bool, or
     return _nearest_label(first, order), _nearest_label(second, order)
 
 
-@kernel(fastmath={"contract"})
+@kernel(fastmath=True)
 def count_errors(
     fading: np.ndarray,
     noise: np.ndarray,
@@ -59,7 +59,8 @@ def count_errors(
             slot0, slot1 = s0 * a0 + s1 * a1, s0.conjugate() * a1 - s1.conjugate() * a0
         else:
             slot0, slot1 = s0 * a0, s1 * a0
-        for row in rising:
+        for rank in range(len(rising)):
+            row = rising[rank]
             r0, r1 = amplitudes[row] * slot0 + noise[trial, 0], amplitudes[row] * slot1 + noise[trial, 1]
             first, second = _receive(r0, r1, a0, a1, coded, len(points))
             wrong0, wrong1 = first ^ labels[trial, 0], second ^ labels[trial, 1]

@@ -87,7 +87,7 @@ class Alamouti(Scheme[Settings, Channel]):
             fading, noise = complex_normal(rng, (2, size, 2))
             if branches == 1:
                 fading = (fading[:, :1] + fading[:, 1:]) * math.sqrt(0.5)
-            labels = rng.integers(order, size=(size, 2), dtype=np.uint16)
+            labels = rng.bit_generator.random_raw((size, 2)).astype(np.uint16) & (order - 1)
             count_errors(fading, noise, labels, psk(order).points, amplitudes, rising, errors, start)
             if self.weighted():
                 results["weight"][:, start : start + size] = importance.likelihood_ratios(fading, noise, cuts)

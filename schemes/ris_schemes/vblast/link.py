@@ -24,7 +24,7 @@ def draw_use(
 ) -> ChannelUse:
     """Takes as much from `rng` whatever the order and mode, so that all see the same channel and noise."""
     gaussians = complex_normal(rng, (rx * tx + rx, trials))
-    words = rng.integers(2**63, size=(tx + 1, trials))
+    words = rng.bit_generator.random_raw((tx + 1, trials)).view(np.int64)
     direct = gaussians[rx:].reshape(rx, tx, trials)
     return ChannelUse(direct, gaussians[:rx], words[:tx] & (order - 1), words[tx] & (candidates - 1))
 

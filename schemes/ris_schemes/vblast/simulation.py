@@ -24,7 +24,7 @@ def path_gains(channel: Channel) -> tuple[float, float]:
 
 def chunk_trials(channel: Channel) -> int:
     """It shapes the draws, so it depends on the antennas alone: modes and detectors stay paired."""
-    return max(1, 4000 // (channel.tx_antennas * channel.rx_antennas))
+    return max(1, 8000 // (channel.tx_antennas * channel.rx_antennas))
 
 
 class Batch:
