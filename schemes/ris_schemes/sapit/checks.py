@@ -1,0 +1,76 @@
+"""Parameters that cannot work together, each refused with its reason."""
+
+from ris_schemes.sapit.parameters import Channel, Settings
+from ris_schemes.sapit.streams import CODE, stream_formats
+
+# Beyond this SNR the rounding errors of single precision approach the noise.
+MAX_GAIN_DB = 110.0
+ANALYSED_RECEIVERS = {
+    "state_evolution": ("message_passing", "oracle_tx", "oracle_ris"),
+    "rate": ("message_passing", "no_ris", "random_phase", "passive_beamforming"),
+}
+
+
+def check_parameters(settings: Settings, channel: Channel) -> None:
+    _check_link(channel)
+    _check_receiver(settings, channel)
+    if settings.mode != "simulation":
+        _check_analysis(settings, channel)
+    if settings.mode != "rate":
+        _check_coding(settings, channel)
+
+
+def _check_link(channel: Channel) -> None:
+    if len({channel.tx_position_m, channel.rx_position_m, channel.ris_position_m}) < 3:
+        raise ValueError(
+            "channel.tx_position_m, channel.rx_position_m and channel.ris_position_m must all differ"
+        )
+    gain_db = max(channel.gains_db(channel.tx_power_dbm))
+    if gain_db > MAX_GAIN_DB:
+        raise ValueError(
+            f"channel.tx_power_dbm={channel.tx_power_dbm:g} gives an SNR of {gain_db:.0f} dB, more than the "
+            f"{MAX_GAIN_DB:.0f} dB that single precision can hold: lower the power or raise the path loss"
+        )
+
+
+def _check_receiver(settings: Settings, channel: Channel) -> None:
+    if settings.receiver == "no_ris" and not channel.direct_link:
+        raise ValueError("scheme.receiver=no_ris has no path to the receiver: set channel.direct_link=true")
+    if not settings.phases_known and settings.pilot_elements >= channel.ris_elements:
+        raise ValueError(
+            f"scheme.pilot_elements={settings.pilot_elements} leaves none of "
+            f"channel.ris_elements={channel.ris_elements} for data: use fewer pilots or more elements"
+        )
+    if settings.detects_tx and settings.detects_ris and not (settings.pilot_elements or channel.direct_link):
+        raise ValueError(
+            "scheme.pilot_elements=0 without a direct link leaves (x, s) and (-x, -s) indistinguishable: "
+            "use pilots or set channel.direct_link=true"
+        )
+
+
+def _check_analysis(settings: Settings, channel: Channel) -> None:
+    mode = f"scheme.mode={settings.mode}"
+    covered = ANALYSED_RECEIVERS[settings.mode]
+    if settings.receiver not in covered:
+        raise ValueError(
+            f"{mode} does not cover scheme.receiver={settings.receiver}: "
+            f"choose one of {', '.join(covered)}, or scheme.mode=simulation"
+        )
+    if channel.csi_nmse_db is not None:
+        raise ValueError(f"{mode} assumes known channels: set channel.csi_nmse_db=null, or simulate")
+    if settings.mode == "state_evolution" and settings.schedule == "printed":
+        raise ValueError(f"{mode} describes scheme.schedule=fresh only: set that, or simulate")
+
+
+def _check_coding(settings: Settings, channel: Channel) -> None:
+    if not settings.coded:
+        if settings.decoding == "separate":
+            raise ValueError("scheme.decoding=separate needs a code: set scheme.coded=true")
+        return
+    for name, stream in stream_formats(settings, channel).items():
+        if stream.channel_bits % 2 or stream.channel_bits < CODE.coded_length(1):
+            raise ValueError(
+                f"scheme.sub_blocks={settings.sub_blocks} makes {stream.channel_bits} {name} bits, "
+                f"but a codeword needs an even number, at least {CODE.coded_length(1)}: "
+                "use a larger, even number of sub-blocks"
+            )
