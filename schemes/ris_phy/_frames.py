@@ -1,7 +1,9 @@
 """Checks of the arrays that codes and modems take. Leading axes are always free."""
 
+import math
+
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, DTypeLike
 
 
 def as_bits(bits: ArrayLike, length: int | None = None) -> np.ndarray:
@@ -14,7 +16,7 @@ def as_bits(bits: ArrayLike, length: int | None = None) -> np.ndarray:
         valid = ((given == 0) | (given == 1)).all()
     if not valid:
         raise ValueError("bits must be 0 or 1")
-    return np.ascontiguousarray(given, dtype=np.uint8)
+    return as_kernel_input(given, np.uint8)
 
 
 def as_llrs(llrs: ArrayLike, length: int | None = None) -> np.ndarray:
@@ -23,16 +25,23 @@ def as_llrs(llrs: ArrayLike, length: int | None = None) -> np.ndarray:
     _check_length(given, length, "LLRs")
     if given.dtype.kind not in "fi":
         raise ValueError(f"LLRs must be signed real numbers, not {given.dtype}")
-    with np.errstate(over="ignore"):
-        values = np.require(given, np.float32, ["C", "W"])
+    values = as_kernel_input(given, np.float32)
     if np.isnan(values.max(initial=0)):
         raise ValueError("LLRs must not be NaN")
     return values
 
 
+def as_kernel_input(values: np.ndarray, dtype: DTypeLike) -> np.ndarray:
+    """Contiguous and writable, so that one compiled version serves every caller. Too large is infinite."""
+    if values.dtype == dtype and values.flags.carray:
+        return values
+    with np.errstate(over="ignore"):
+        return np.array(values, dtype, order="C")
+
+
 def as_rows(values: np.ndarray) -> np.ndarray:
     """The same values with all leading axes merged into one."""
-    return values.reshape(int(np.prod(values.shape[:-1])), values.shape[-1])
+    return values.reshape(math.prod(values.shape[:-1]), values.shape[-1])
 
 
 def _check_length(values: np.ndarray, length: int | None, what: str) -> None:

@@ -1,7 +1,15 @@
 """Binary LDPC codes: construction, alist files, systematic encoding and sum-product decoding."""
 
+from ris_phy.ldpc._alist import read_alist
 from ris_phy.ldpc._code import LdpcCode
 from ris_phy.ldpc._decoder import LdpcDecoding, SumProductDecoder
-from ris_phy.ldpc._peg import regular_peg_code
+from ris_phy.ldpc._peg import regular_check_count, regular_peg_code
 
-__all__ = ["LdpcCode", "LdpcDecoding", "SumProductDecoder", "regular_peg_code"]
+__all__ = [
+    "LdpcCode",
+    "LdpcDecoding",
+    "SumProductDecoder",
+    "read_alist",
+    "regular_check_count",
+    "regular_peg_code",
+]

@@ -7,7 +7,8 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from ris_phy._frames import as_bits, as_rows
-from ris_phy.jit import kernel
+from ris_phy._simd.operations import lowest_set_bit
+from ris_phy._simd.types import lean_kernel
 
 MAX_LENGTH = 2**16
 
@@ -26,9 +27,12 @@ class LdpcCode:
     def __init__(self, parity_check: Any, *, message_last: bool = False) -> None:
         self.parity_check = _as_binary_matrix(parity_check)
         self.length = int(self.parity_check.shape[1])
-        self._reduced = _packed_rows(self.parity_check)
+        self._echelon = _packed_rows(self.parity_check)
         columns = np.arange(self.length)
-        self.parity_positions = _eliminate(self._reduced, columns if message_last else columns[::-1].copy())
+        pivots = np.empty(len(self._echelon), np.int64)
+        rank = _eliminate(self._echelon, columns if message_last else columns[::-1].copy(), pivots)
+        self._pivots = pivots[:rank]
+        self.parity_positions = np.sort(self._pivots)
         self.message_positions = np.setdiff1d(columns, self.parity_positions)
         self.info_bits = len(self.message_positions)
         if self.info_bits == 0:
@@ -37,8 +41,12 @@ class LdpcCode:
     def encode(self, message: ArrayLike) -> np.ndarray:
         """Codewords (..., length), uint8, of messages (..., info_bits)."""
         message = as_bits(message, self.info_bits)
-        codewords = _encode(as_rows(message), self._reduced, self.message_positions, self.parity_positions)
-        return codewords.reshape(*message.shape[:-1], self.length)
+        codewords = np.empty((*message.shape[:-1], self.length), np.uint8)
+        sliced = np.empty(self.length, np.uint64)
+        _encode(
+            as_rows(message), self._echelon, self._pivots, self.message_positions, sliced, as_rows(codewords)
+        )
+        return codewords
 
     def is_codeword(self, bits: ArrayLike) -> np.ndarray:
         """Whether each word (..., length) meets every check: shape (...)."""
@@ -66,48 +74,54 @@ def _packed_rows(matrix: sparse.csr_array) -> np.ndarray:
     return packed
 
 
-@kernel
-def _eliminate(rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
-    """Gauss-Jordan in place, trying pivots in the order of `columns`. Returns each row's pivot column."""
-    pivots = np.empty(len(rows), np.int64)
+@lean_kernel
+def _eliminate(rows: np.ndarray, columns: np.ndarray, pivots: np.ndarray) -> int:
+    """Echelon form in place, trying `columns` in order. Fills in each row's pivot; returns the rank."""
     rank = 0
     for column in columns:
-        word, bit = column // 64, np.uint64(1) << np.uint64(column % 64)
-        found = rank
-        while found < len(rows) and not rows[found, word] & bit:
-            found += 1
-        if found == len(rows):
-            continue
-        pivot, other = rows[rank], rows[found]
-        for index in range(len(pivot)):
-            pivot[index], other[index] = other[index], pivot[index]
-        for row in range(len(rows)):
-            if row != rank and rows[row, word] & bit:
-                other = rows[row]
-                for index in range(len(pivot)):
-                    other[index] ^= pivot[index]
-        pivots[rank] = column
-        rank += 1
-    return pivots[:rank]
+        word, bit = column >> 6, np.uint64(1) << np.uint64(column & 63)
+        found = False
+        for row in range(rank, len(rows)):
+            if not rows[row, word] & bit:
+                continue
+            if found:
+                for index in range(rows.shape[1]):
+                    rows[row, index] ^= rows[rank, index]
+            else:
+                for index in range(rows.shape[1]):
+                    rows[row, index], rows[rank, index] = rows[rank, index], rows[row, index]
+                found = True
+        if found:
+            pivots[rank] = column
+            rank += 1
+    return rank
 
 
-@kernel
+@lean_kernel
 def _encode(
-    messages: np.ndarray, reduced: np.ndarray, message_positions: np.ndarray, parity_positions: np.ndarray
-) -> np.ndarray:
-    codewords = np.empty((len(messages), len(message_positions) + len(parity_positions)), np.uint8)
-    packed = np.empty(reduced.shape[1], np.uint64)
-    for frame in range(len(messages)):
-        for word in range(len(packed)):
-            packed[word] = 0
-        for index, position in enumerate(message_positions):
-            codewords[frame, position] = messages[frame, index]
-            packed[position >> 6] |= np.uint64(messages[frame, index]) << np.uint64(position & 63)
-        for row, position in enumerate(parity_positions):
-            ones = np.uint64(0)
-            for word in range(len(packed)):
-                ones ^= reduced[row, word] & packed[word]
-            for shift in (32, 16, 8, 4, 2, 1):
-                ones ^= ones >> np.uint64(shift)
-            codewords[frame, position] = ones & np.uint64(1)
-    return codewords
+    messages: np.ndarray,
+    echelon: np.ndarray,
+    pivots: np.ndarray,
+    message_positions: np.ndarray,
+    sliced: np.ndarray,
+    codewords: np.ndarray,
+) -> None:
+    """Back-substitution for 64 frames at a time: bit f of `sliced[c]` is code bit c of frame f."""
+    for first in range(0, len(messages), 64):
+        frames = min(64, len(messages) - first)
+        for index in range(len(message_positions)):
+            bits = np.uint64(0)
+            for frame in range(frames):
+                bits |= np.uint64(messages[first + frame, index]) << np.uint64(frame)
+            sliced[message_positions[index]] = bits
+        for row in range(len(pivots) - 1, -1, -1):
+            sliced[pivots[row]] = parity = np.uint64(0)
+            for word in range(echelon.shape[1]):
+                ones = echelon[row, word]
+                while ones:
+                    parity ^= sliced[np.uint64(64 * word + lowest_set_bit(ones))]
+                    ones &= ones - np.uint64(1)
+            sliced[pivots[row]] = parity
+        for frame in range(frames):
+            for column in range(len(sliced)):
+                codewords[first + frame, column] = sliced[column] >> np.uint64(frame) & np.uint64(1)

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ris_phy._frames import as_llrs, as_rows
-from ris_phy.jit import kernel
 from ris_phy.ldpc._code import LdpcCode
+from ris_phy.ldpc._flooding import Workspace, decode_frames, group_checks
 
 
 class LdpcDecoding(NamedTuple):
@@ -24,48 +24,35 @@ class LdpcDecoding(NamedTuple):
 
 
 class SumProductDecoder:
-    """Exact flooding sum-product. Messages into a check are clipped to +-30."""
+    """Exact flooding sum-product in float32. Messages into a check are clipped to +-30.
+
+    With `early_stop`, a frame ends after the first iteration that leaves a zero syndrome.
+    A frame's result does not depend on the other frames in the call.
+
+    >>> code = LdpcCode([[1, 1, 0], [0, 1, 1]])
+    >>> SumProductDecoder(code).decode([2.0, -1.0, 3.0]).bits.tolist()
+    [0, 0, 0]
+    """
 
     def __init__(self, code: LdpcCode, *, max_iterations: int = 20, early_stop: bool = True) -> None:
-        self.code, self.max_iterations, self.early_stop = code, max_iterations, early_stop
+        if max_iterations < 1:
+            raise ValueError(f"max_iterations must be at least 1, not {max_iterations}")
+        self.code, self.max_iterations, self.early_stop = code, int(max_iterations), bool(early_stop)
+        self._groups = group_checks(code.parity_check)
 
     def decode(self, llrs: ArrayLike) -> LdpcDecoding:
-        """Decode channel LLRs (..., length). At least one iteration runs."""
+        """Decode channel LLRs (..., length). Messages start from zero in every call."""
         llrs = as_llrs(llrs, self.code.length)
-        matrix = self.code.parity_check
-        posterior, converged, iterations = _decode(
-            as_rows(llrs), matrix.indptr, matrix.indices, self.max_iterations, self.early_stop
-        )
         frames = llrs.shape[:-1]
-        return LdpcDecoding(
-            posterior.reshape(llrs.shape), converged.reshape(frames), iterations.reshape(frames)
+        result = LdpcDecoding(np.empty_like(llrs), np.empty(frames, bool), np.empty(frames, np.int32))
+        decode_frames(
+            as_rows(llrs),
+            self._groups,
+            Workspace.of(self._groups, self.code.length),
+            self.max_iterations,
+            self.early_stop,
+            as_rows(result.llrs),
+            result.converged.reshape(-1),
+            result.iterations.reshape(-1),
         )
-
-
-@kernel
-def _decode(llrs, starts, columns, max_iterations, early_stop):  # type: ignore[no-untyped-def]
-    posterior = llrs.copy()
-    converged = np.zeros(len(llrs), np.bool_)
-    iterations = np.zeros(len(llrs), np.int32)
-    for frame in range(len(llrs)):
-        messages, tanh = np.zeros(len(columns)), np.zeros(len(columns))
-        while iterations[frame] < max_iterations and not (early_stop and converged[frame]):
-            for edge in range(len(columns)):
-                tanh[edge] = np.tanh(min(max(posterior[frame, columns[edge]] - messages[edge], -30), 30) / 2)
-            for column in range(llrs.shape[1]):
-                posterior[frame, column] = llrs[frame, column]
-            for check in range(len(starts) - 1):
-                for edge in range(starts[check], starts[check + 1]):
-                    product = 1.0
-                    for other in range(starts[check], starts[check + 1]):
-                        product *= tanh[other] if other != edge else 1.0
-                    messages[edge] = 2 * np.arctanh(product)
-                    posterior[frame, columns[edge]] += messages[edge]
-            converged[frame] = True
-            for check in range(len(starts) - 1):
-                parity = False
-                for edge in range(starts[check], starts[check + 1]):
-                    parity ^= posterior[frame, columns[edge]] < 0
-                converged[frame] &= not parity
-            iterations[frame] += 1
-    return posterior, converged, iterations
+        return result

@@ -5,9 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from ris_phy.modem._constellation import Constellation
-
-MAX_ORDER = 4096
+from ris_phy.modem._constellation import Constellation, bits_for_order
 
 
 @cache
@@ -20,7 +18,7 @@ def qam(order: int) -> Constellation:
     >>> qam(2).points.real.tolist()
     [1.0, -1.0]
     """
-    bits = _bits_per_symbol(order)
+    bits = bits_for_order(order)
     real, imaginary = _pam_levels((bits + 1) // 2), _pam_levels(bits // 2)
     scale = np.sqrt(np.mean(real**2) + np.mean(imaginary**2))
     return Constellation((real[:, None] + 1j * imaginary).ravel() / scale)
@@ -29,7 +27,7 @@ def qam(order: int) -> Constellation:
 @cache
 def psk(order: int) -> Constellation:
     """PSK. Orders 2 and 4 are those of `qam`; from 8 up, label 0 is at angle 0."""
-    if _bits_per_symbol(order) <= 2:
+    if bits_for_order(order) <= 2:
         return qam(order)
     return Constellation(_by_gray_label(np.exp(2j * np.pi * np.arange(order) / order)))
 
@@ -41,12 +39,6 @@ def constellation(name: str) -> Constellation:
     if match is None:
         raise ValueError(f"unknown constellation {name!r}: use a name such as bpsk, qpsk, 8psk or 16qam")
     return (psk if match[2] == "psk" else qam)(int(match[1]))
-
-
-def _bits_per_symbol(order: int) -> int:
-    if not 2 <= order <= MAX_ORDER or order & (order - 1):
-        raise ValueError(f"the modulation order must be a power of two from 2 to {MAX_ORDER}, not {order}")
-    return int(order).bit_length() - 1
 
 
 def _pam_levels(bits: int) -> np.ndarray:

@@ -2,5 +2,6 @@
 
 from ris_phy.polar._code import PolarCode, polarization_weight_order
 from ris_phy.polar._decoder import ListDecoder, PolarDecoding
+from ris_phy.polar._reliability import read_reliability
 
-__all__ = ["ListDecoder", "PolarCode", "PolarDecoding", "polarization_weight_order"]
+__all__ = ["ListDecoder", "PolarCode", "PolarDecoding", "polarization_weight_order", "read_reliability"]

@@ -7,6 +7,10 @@ from numpy.typing import ArrayLike
 
 from ris_phy._frames import as_llrs, as_rows
 from ris_phy.polar._code import PolarCode
+from ris_phy.polar._plan import Plan, Workspace
+from ris_phy.polar._tree import decode_frames
+
+MAX_LIST_SIZE = 128
 
 
 class PolarDecoding(NamedTuple):
@@ -17,45 +21,39 @@ class PolarDecoding(NamedTuple):
 
 
 class ListDecoder:
-    """Min-sum list decoding: the best path that passes the CRC, or else the best path."""
+    """Min-sum list decoding: the best path that passes the CRC, or else the best path.
+
+    A path's metric grows by |LLR| where it goes against an LLR. List size 1 is successive cancellation.
+    `adaptive` tries list size 1 first and the full list only if the CRC fails. That is quicker, and
+    lets about 2^-(CRC bits) of the wrong first attempts through.
+    A frame's result does not depend on the other frames in the call.
+
+    >>> code = PolarCode(8, 4)
+    >>> ListDecoder(code).decode(1.0 - 2.0 * code.encode([1, 0, 1, 1])).payload.tolist()
+    [1, 0, 1, 1]
+    """
 
     def __init__(self, code: PolarCode, *, list_size: int = 8, adaptive: bool = False) -> None:
-        self.code, self.list_size, self.adaptive = code, list_size, adaptive
+        if not 1 <= list_size <= MAX_LIST_SIZE:
+            raise ValueError(f"the list size must lie between 1 and {MAX_LIST_SIZE}, not {list_size}")
+        if adaptive and code.crc is None:
+            raise ValueError("an adaptive list needs a CRC to tell when the first attempt has failed")
+        self.code, self.list_size, self.adaptive = code, int(list_size), bool(adaptive)
+        self._plan = Plan.of(code)
 
     def decode(self, llrs: ArrayLike) -> PolarDecoding:
         """Decode channel LLRs (..., length)."""
         llrs = as_llrs(llrs, self.code.length)
-        rows, code = as_rows(llrs), self.code
-        frame = np.arange(len(rows))[:, None]
-        free = np.isin(np.arange(code.length), code.info_positions)
+        rows, frames = as_rows(llrs), llrs.shape[:-1]
+        payload, passed = self._attempt(rows, 1 if self.adaptive else self.list_size)
+        if self.adaptive and self.list_size > 1 and not passed.all():
+            failed = np.flatnonzero(~passed)
+            payload[failed], passed[failed] = self._attempt(rows[failed], self.list_size)
+        return PolarDecoding(payload.reshape(*frames, self.code.info_bits), passed.reshape(frames))
 
-        def descend(soft, metric, free):  # type: ignore[no-untyped-def]
-            same = np.broadcast_to(np.arange(metric.shape[1]), metric.shape)
-            if not free.any():
-                zeros = np.zeros(soft.shape, np.uint8)
-                return zeros, zeros, metric + np.maximum(-soft, 0).sum(-1), same
-            if len(free) == 1:
-                both = np.hstack(
-                    [metric + np.maximum(-soft[..., 0], 0), metric + np.maximum(soft[..., 0], 0)]
-                )
-                kept = np.argsort(both, axis=1)[:, : self.list_size]
-                bit = (kept // metric.shape[1]).astype(np.uint8)[..., None]
-                return bit, bit, both[frame, kept], kept % metric.shape[1]
-            half = len(free) // 2
-            a, b = soft[..., :half], soft[..., half:]
-            u, x, metric, first = descend(np.sign(a * b) * np.minimum(abs(a), abs(b)), metric, free[:half])
-            a, b = a[frame, first], b[frame, first]
-            v, y, metric, second = descend(b + np.where(x, -a, a), metric, free[half:])
-            return (
-                np.dstack([u[frame, second], v]),
-                np.dstack([x[frame, second] ^ y, y]),
-                metric,
-                first[frame, second],
-            )
-
-        u, _, metric, _ = descend(rows[:, None].astype(float), np.zeros((len(rows), 1)), free)
-        words = u[..., free]
-        passed = code.crc.passes(words) if code.crc else np.ones(metric.shape, bool)
-        best = np.lexsort((metric, ~passed))[:, :1]
-        payload = words[frame, best, : code.info_bits].reshape(*llrs.shape[:-1], code.info_bits)
-        return PolarDecoding(payload, passed[frame, best].reshape(llrs.shape[:-1]))
+    def _attempt(self, llrs: np.ndarray, list_size: int) -> PolarDecoding:
+        result = PolarDecoding(
+            np.empty((len(llrs), self.code.info_bits), np.uint8), np.empty(len(llrs), bool)
+        )
+        decode_frames(llrs, self._plan, Workspace.of(self.code.length, list_size), list_size, *result)
+        return result

@@ -1,0 +1,121 @@
+"""Loads and stores. Arrays are C-contiguous and addressed as if flat."""
+
+import math
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+from numpy.typing import DTypeLike
+
+from ris_phy._simd.types import LANES, VECTOR_BYTES, Lanes, as_lanes, call_llvm, shuffle
+
+QUAD = 4
+
+
+def vectors(*shape: int, dtype: DTypeLike = np.float32) -> np.ndarray:
+    """Zeros of shape (*shape, lanes), aligned so that no vector straddles a cache line."""
+    size = math.prod(shape) * VECTOR_BYTES
+    raw = np.zeros(size + VECTOR_BYTES, np.uint8)
+    start = -raw.ctypes.data % VECTOR_BYTES
+    return raw[start : start + size].view(dtype).reshape(*shape, VECTOR_BYTES // np.dtype(dtype).itemsize)
+
+
+def _pointer(context: Any, builder: Any, array_type: Any, array: Any, element: Any, count: int) -> Any:
+    """Emit the address of `count` values from flat position `element` on."""
+    data = context.make_array(array_type)(context, builder, array).data
+    pointee = ir.VectorType(context.get_value_type(array_type.dtype), count)
+    return builder.bitcast(builder.gep(data, [element]), pointee.as_pointer())
+
+
+def _vector_pointer(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    count = Lanes(signature.args[0].dtype).count
+    element = builder.mul(values[1], values[1].type(count))
+    return _pointer(context, builder, signature.args[0], values[0], element, count)
+
+
+@intrinsic
+def load(_typing: Any, array: Any, number: Any) -> Any:
+    """The array's vector of this number."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.load(_vector_pointer(context, builder, signature, values), align=4)
+
+    return Lanes(array.dtype)(array, types.intp), emit
+
+
+@intrinsic
+def store(_typing: Any, array: Any, number: Any, value: Any) -> Any:
+    """Overwrite the array's vector of this number with a vector or a scalar."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        lanes = as_lanes(context, builder, values[2], value, Lanes(array.dtype))
+        builder.store(lanes, _vector_pointer(context, builder, signature, values), align=4)
+
+    return types.void(array, types.intp, value), emit
+
+
+def _span(context: Any, builder: Any, signature: Any, values: Any) -> list[Any]:
+    """Emit the address, alignment and mask of the lanes from position `start` to before `stop`."""
+    array, start, stop = values[:3]
+    count = builder.sub(stop, start)
+    count = builder.select(builder.icmp_signed("<", count, count.type(LANES)), count, count.type(LANES))
+    counts = as_lanes(context, builder, count, types.intp, Lanes(types.int32))
+    mask = builder.icmp_signed("<", ir.Constant(counts.type, list(range(LANES))), counts)
+    return [_pointer(context, builder, signature.args[0], array, start, LANES), ir.IntType(32)(4), mask]
+
+
+@intrinsic
+def load_span(_typing: Any, array: Any, start: Any, stop: Any) -> Any:
+    """The float32 values from position `start` on; lanes at or past `stop` are 0 and not read."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        zeros = ir.Constant(context.get_value_type(signature.return_type), None)
+        arguments = [*_span(context, builder, signature, values), zeros]
+        return call_llvm(builder, "llvm.masked.load.v16f32.p0", zeros.type, arguments)
+
+    return Lanes(types.float32)(array, types.intp, types.intp), emit
+
+
+@intrinsic
+def store_span(_typing: Any, array: Any, start: Any, stop: Any, value: Any) -> Any:
+    """Write float32 lanes from position `start` on, but none at or past `stop`."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        arguments = [values[3], *_span(context, builder, signature, values)]
+        call_llvm(builder, "llvm.masked.store.v16f32.p0", ir.VoidType(), arguments)
+
+    return types.void(array, types.intp, types.intp, Lanes(types.float32)), emit
+
+
+def _quad_pointers(context: Any, builder: Any, signature: Any, values: Any) -> list[Any]:
+    table = context.make_array(signature.args[1])(context, builder, values[1]).data
+    word = values[2].type
+    row = builder.gep(table, [builder.mul(values[2], word(QUAD))])
+    starts = [builder.zext(builder.load(builder.gep(row, [word(index)])), word) for index in range(QUAD)]
+    return [_pointer(context, builder, signature.args[0], values[0], start, QUAD) for start in starts]
+
+
+@intrinsic
+def gather_quads(_typing: Any, array: Any, starts: Any, row: Any) -> Any:
+    """Four runs of four values, which begin at the four positions `starts[row]` (uint32)."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        quads = [builder.load(at, align=4) for at in _quad_pointers(context, builder, signature, values)]
+        halves = [shuffle(builder, *quads[first : first + 2], list(range(2 * QUAD))) for first in (0, 2)]
+        return shuffle(builder, halves[0], halves[1], list(range(LANES)))
+
+    return Lanes(array.dtype)(array, starts, types.intp), emit
+
+
+@intrinsic
+def add_to_quads(_typing: Any, array: Any, starts: Any, row: Any, value: Any) -> Any:
+    """Add a vector to the runs that `gather_quads` reads, one after the other, so they may coincide."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        for index, at in enumerate(_quad_pointers(context, builder, signature, values)):
+            quad = shuffle(builder, values[3], values[3], list(range(QUAD * index, QUAD * (index + 1))))
+            builder.store(builder.fadd(builder.load(at, align=4), quad), at, align=4)
+
+    return types.void(array, starts, types.intp, value), emit
