@@ -1,0 +1,2 @@
+# LOS: Table I as printed, with a Rayleigh direct link.
+schemes: [idd]

@@ -1,0 +1,52 @@
+name: idd_fig4a
+title: LOS, estimation error by round
+paper: Porto and de Lamare, Fig. 4
+scheme: idd
+grid: {tx_power_dbm: "15:5:60"}
+panels:
+  - {metric: nmse_cascaded, range: [1.0e-3, 2]}
+notes:
+  - "Axes, series and the NMSE's definition are ours: the paper's text gives none."
+  - "Literal: re-encoded feedback and no estimation error in (8), as printed; the other curves depart from both."
+  - "Soft: our receiver, with soft feedback, leave-one-out estimates and joint refinement."
+  - "From 20 dBm every packet decodes, so all curves but ρ = 0 coincide."
+budgets:
+  smoke: {trials: 10}
+series:
+  - {id: rho0, label: "ρ = 0", iteration: 0}
+  - {id: rho1, label: "ρ = 1", iteration: 1}
+  - {id: rho2, label: "ρ = 2", iteration: 2}
+  - {id: rho3, label: "ρ = 3", iteration: 3}
+  - {id: known, label: Known symbols, set: {receiver: known_symbols}, line: dashed}
+  - {id: literal, label: "Literal, ρ = 3", presets: [scheme/idd_literal]}
+  - id: ours
+    label: "Soft, ρ = 3"
+    origin: ours
+    presets: [scheme/idd_ours]
+  # One point with enough trials to resolve 2%.
+  - id: rho1_close
+    label: "ρ = 1, 30 dBm"
+    iteration: 1
+    grid: {tx_power_dbm: [30]}
+    budgets: {quick: {min_trials: 3000}}
+    plot: false
+  - id: known_close
+    label: "Known symbols, 30 dBm"
+    set: {receiver: known_symbols}
+    grid: {tx_power_dbm: [30]}
+    budgets: {quick: {min_trials: 3000}}
+    plot: false
+claims:
+  - claim: One round reaches the NMSE benchmark (ratio at 30 dBm)
+    paper: reached at ρ = 1
+    measure: value(rho1_close, nmse_cascaded, 30) / value(known_close, nmse_cascaded, 30)
+    expect: {near: 1, within: 0.02}
+    assumption: The benchmark is the same estimator given the true symbols.
+  - claim: Refinement gains more NMSE at high SNR (gain at 50 less gain at 20 dBm, dB)
+    paper: most at medium to high SNR
+    measure: db(value(rho0, nmse_cascaded, 50) / value(rho3, nmse_cascaded, 50)) - db(value(rho0, nmse_cascaded, 20) / value(rho3, nmse_cascaded, 20))
+    expect: {above: 0}
+  - claim: The regressors of the 16 pilots are independent (rank)
+    paper: semi-orthogonal, so Np / 2
+    measure: value(literal, training_rank, 40)
+    expect: {near: 8, within: 0.5}

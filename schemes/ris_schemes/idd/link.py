@@ -1,0 +1,76 @@
+"""The truth: channels, bits and noise, and the signals (4) that they produce.
+
+The noise has unit variance and the symbols unit energy, so the transmit power scales the channels.
+"""
+
+import numpy as np
+
+from ris_phy.fading import complex_normal, random_phases
+from ris_phy.ldpc import LdpcCode
+from ris_phy.modem import qam
+from ris_schemes.idd.estimation import Prior
+from ris_schemes.idd.geometry import path_gains, points_in_disc, power_over_noise
+from ris_schemes.idd.packet import Packet, Training, equivalent_channel
+from ris_schemes.idd.parameters import Channel
+
+
+class Draws:
+    """Everything random in a batch, at a power equal to that of the noise. The same for every receiver."""
+
+    def __init__(
+        self, rng: np.random.Generator, trials: int, channel: Channel, packet: Packet, code: LdpcCode
+    ) -> None:
+        self.channel, self.packet = channel, packet
+        antennas, users, elements = channel.rx_antennas, channel.users, channel.elements
+        gains = path_gains(channel, points_in_disc(channel, *rng.random((2, trials, users))))
+        self.prior = Prior(gains.direct, np.repeat(gains.cascaded, channel.ris_elements, axis=-1))
+        self.direct = complex_normal(rng, (trials, antennas, users)) * np.sqrt(self.prior.direct[:, None])
+        incident = complex_normal(rng, (trials, users, elements)) * np.sqrt(self.prior.cascaded)
+        onward = complex_normal(rng, (trials, antennas, elements))
+        self.cascaded = onward[:, :, None] * incident[:, None]
+        self.start_phases = random_phases(rng, (trials, elements))
+
+        messages = rng.integers(2, size=(trials, users, code.info_bits), dtype=np.uint8)
+        messages[..., : 2 * packet.pilot_slots] = packet.pilot_bits
+        self.codewords = code.encode(messages)
+        self.data_symbols = qam(4).modulate(packet.data_bits(self.codewords), np.complex128)
+        self.noise = complex_normal(rng, (trials, antennas, packet.slots))
+
+        parity = self.data_symbols[..., : packet.parity_slots]
+        at_surfaces = incident.swapaxes(1, 2) @ parity
+        self.parity_signal = self.direct @ parity + onward @ (packet.parity_reflections * at_surfaces)
+
+
+class Link:
+    """The draws at one transmit power. `direct` is H, (B, M, K), and `cascaded` is Z, (B, M, K, Q)."""
+
+    def __init__(self, draws: Draws, tx_power_dbm: float) -> None:
+        self._draws, self._packet = draws, draws.packet
+        power = power_over_noise(draws.channel, tx_power_dbm)
+        self._amplitude = power**0.5
+        self.prior = Prior(power * draws.prior.direct, power * draws.prior.cascaded)
+        self.direct, self.cascaded = self._amplitude * draws.direct, self._amplitude * draws.cascaded
+
+    def receive_training(self, training: Training, noise: np.ndarray) -> np.ndarray:
+        """The signal (B, M, slots) during `training`."""
+        return self.direct @ training.symbols + self._reflected(training) + noise
+
+    def receive_pilots(self) -> np.ndarray:
+        """The signal in the pilot slots, (B, M, Np). The second half negates the reflections (25)."""
+        packet = self._packet
+        direct, reflected = self.direct @ packet.pilot_half.symbols, self._reflected(packet.pilot_half)
+        noise = self._draws.noise[..., packet.parity_slots : packet.parity_slots + packet.pilot_slots]
+        return np.concatenate([direct + reflected, direct - reflected], -1) + noise
+
+    def receive_data(self, phases: np.ndarray) -> np.ndarray:
+        """The signal in the data slots, (B, M, D), with `phases` (B, Q) in the information slots."""
+        draws, start = self._draws, self._packet.parity_slots
+        parity = self._amplitude * draws.parity_signal + draws.noise[..., :start]
+        information = equivalent_channel(self.direct, self.cascaded, phases) @ draws.data_symbols[..., start:]
+        information += draws.noise[..., start + self._packet.pilot_slots :]
+        return np.concatenate([parity, information], -1)
+
+    def _reflected(self, training: Training) -> np.ndarray:
+        regressors = training.regressors
+        signal = self.cascaded.reshape(-1, len(regressors)) @ regressors
+        return signal.reshape(*self.direct.shape[:2], -1)

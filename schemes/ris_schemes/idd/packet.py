@@ -1,0 +1,83 @@
+"""The packet of Fig. 2, [parity | pilots | information], and the reflections (24)-(27) in its slots.
+
+Array shapes in this package use B trials, M antennas, K users, Q elements, Np pilot slots and D data
+slots. The data slots are the parity slots followed by the information slots.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import hadamard
+
+from ris_schemes.idd.parameters import Channel, Settings
+
+PILOT_SYMBOL = (1 + 1j) / 2**0.5
+
+
+class Training(NamedTuple):
+    """Known `symbols` (K, slots) and the `reflections` (Q, slots) that go with them."""
+
+    symbols: np.ndarray
+    reflections: np.ndarray
+
+    @property
+    def regressors(self) -> np.ndarray:
+        """Lambda of (23), (K Q, slots): each column is kron(symbols, reflections)."""
+        return (self.symbols[:, None] * self.reflections).reshape(-1, self.symbols.shape[1])
+
+
+def dft_reflections(elements: int, slots: int, period: int) -> np.ndarray:
+    """exp(-2 pi j q t / period) for element q and each slot t."""
+    return np.exp(-2j * np.pi * (np.outer(np.arange(elements), np.arange(slots)) % period) / period)
+
+
+class Packet:
+    """Where each part lies, and what is known about it in advance."""
+
+    def __init__(self, settings: Settings, channel: Channel) -> None:
+        self.users, self.elements = channel.users, channel.elements
+        self.slots = settings.code_length // 2
+        self.parity_slots = self.slots // 2
+        self.pilot_slots = settings.pilot_length
+        self.data_slots = self.slots - self.pilot_slots
+        self.pilot_bit_range = slice(self.slots, self.slots + 2 * self.pilot_slots)
+        self.information_bit_range = slice(self.pilot_bit_range.stop, settings.code_length)
+        self.information_bits = self.slots - 2 * self.pilot_slots
+
+        self.parity_reflections = dft_reflections(self.elements, self.parity_slots, self.parity_slots)
+        index = np.arange(self.pilot_slots // 2)
+        shift = index // self.elements if settings.pilot_shift else 0
+        signs = hadamard(self.users)[:, (index + shift) % self.users]
+        self.pilot_period = min(self.elements, len(index))
+        self.pilot_half = Training(
+            signs * PILOT_SYMBOL, dft_reflections(self.elements, len(index), self.pilot_period)
+        )
+        self.pilot_bits = np.tile(np.repeat(signs < 0, 2, axis=1), 2).astype(np.uint8)
+
+    def data_bits(self, codewords: np.ndarray) -> np.ndarray:
+        """Values per code bit (..., n) without those of the pilots: (..., 2 D)."""
+        return np.concatenate([codewords[..., : self.slots], codewords[..., self.information_bit_range]], -1)
+
+    def slot_channels(self, direct: np.ndarray, cascaded: np.ndarray, phases: np.ndarray) -> np.ndarray:
+        """h_k + Z_k phi_t of (4) in each data slot, (B, M, K, D); `phases` is phi_o, (B, Q)."""
+        channels = np.empty((*direct.shape, self.data_slots), np.complex128)
+        taps = cascaded.copy()
+        taps[..., 0] += direct  # element 0 keeps phase zero in all parity slots, like the direct link
+        np.fft.fft(taps, self.parity_slots, out=channels[..., : self.parity_slots])
+        channels[..., self.parity_slots :] = equivalent_channel(direct, cascaded, phases)[..., None]
+        return channels
+
+
+def equivalent_channel(direct: np.ndarray, cascaded: np.ndarray, phases: np.ndarray) -> np.ndarray:
+    """h_k + Z_k phi, (B, M, K), from shapes (B, M, K), (B, M, K, Q) and (B, Q)."""
+    trials, elements = phases.shape
+    return direct + (cascaded.reshape(trials, -1, elements) @ phases[..., None]).reshape(direct.shape)
+
+
+def on_off_training(pattern: str, users: int, elements: int) -> tuple[Training, Training]:
+    """2 K slots with the surfaces off, then K blocks of Q slots. Both have orthogonal regressors."""
+    signs = hadamard(users)
+    surfaces_off = Training(np.tile(signs, 2) * PILOT_SYMBOL, np.zeros((elements, 2 * users)))
+    senders = np.eye(users) if pattern == "per_user" else signs
+    block = np.eye(elements) if pattern == "per_element" else dft_reflections(elements, elements, elements)
+    return surfaces_off, Training(np.repeat(senders, elements, axis=1) * PILOT_SYMBOL, np.tile(block, users))

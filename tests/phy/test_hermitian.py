@@ -1,0 +1,37 @@
+import numpy as np
+import pytest
+
+from ris_phy.fading import complex_normal
+from ris_phy.hermitian import HermitianSystem, whiten
+
+
+def positive_definite(rng, *shape):
+    factor = complex_normal(rng, (*shape, 2 * shape[-1]))
+    return factor @ factor.conj().swapaxes(-1, -2)
+
+
+@pytest.mark.parametrize(("size", "columns"), [(1, 1), (4, 4), (5, 3), (31, 9), (132, 8)])
+def test_a_reused_system_matches_lapack_from_the_upper_triangle(size, columns):
+    rng = np.random.default_rng(size)
+    system = HermitianSystem(size, columns)
+    for _ in range(3):
+        matrix, right_side = positive_definite(rng, size), complex_normal(rng, (size, columns))
+        system.matrix[:size, :size] = np.where(np.tri(size, k=-1, dtype=bool), np.nan, matrix)
+        system.right_side[...] = right_side
+        inverse, solution = system.solve()
+        np.testing.assert_allclose(inverse[:size, :size], np.linalg.inv(matrix), atol=1e-12)
+        np.testing.assert_allclose(solution, np.linalg.solve(matrix, right_side).conj().T, atol=1e-12)
+
+
+@pytest.mark.parametrize("size", [1, 6, 48])
+def test_whitening_matches_the_cholesky_factor(size):
+    rng = np.random.default_rng(size)
+    matrices = positive_definite(rng, 3, size)
+    blocks = [complex_normal(rng, (3, size, columns)) for columns in (7, 2)]
+    for block, whitened in zip(blocks, whiten(matrices, *blocks), strict=True):
+        np.testing.assert_allclose(np.linalg.cholesky(matrices) @ whitened, block, atol=1e-12)
+
+
+def test_an_indefinite_matrix_gives_nan():
+    (whitened,) = whiten(np.array([[[1.0, 2], [2, 1]]]), np.ones((1, 2, 1)))
+    assert np.isnan(whitened[0, 1, 0])
