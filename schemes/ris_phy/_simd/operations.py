@@ -6,9 +6,10 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from ris_phy._simd.types import Lanes, as_lanes, call_llvm, common_lanes, shuffle
+from ris_phy._simd.types import LANES, Lanes, as_lanes, call_llvm, common_lanes, shuffle
 
 SIGN_BIT = -(2**31)
+_WORD = ir.IntType(32)
 
 
 @intrinsic
@@ -91,16 +92,37 @@ def lowest_set_bit(_typing: Any, word: Any) -> Any:
 def permute(_typing: Any, value: Any, sources: Any) -> Any:
     """Lane i takes lane `sources[i] % 16` of `value`."""
 
-    def emit(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        # LLVM turns this pattern into one instruction where there is one.
-        wrapped = builder.and_(values[1], ir.Constant(values[1].type, [value.count - 1] * value.count))
-        result = values[0]
-        for lane in map(ir.IntType(32), range(value.count)):
-            taken = builder.extract_element(values[0], builder.extract_element(wrapped, lane))
-            result = builder.insert_element(result, taken, lane)
-        return result
+    def emit(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        # LLVM has no portable instruction for this, and does not find the processor's by itself.
+        features = context.codegen().magic_tuple()[2].split(",")
+        words, order = builder.bitcast(values[0], values[1].type), values[1]
+        if "+avx512f" in features:
+            result = call_llvm(builder, "llvm.x86.avx512.permvar.si.512", words.type, [words, order])
+        elif "+avx2" in features:
+            result = _permute_by_halves(builder, words, order)
+        else:
+            result = words
+            for lane in map(_WORD, range(LANES)):
+                source = builder.and_(builder.extract_element(order, lane), _WORD(LANES - 1))
+                result = builder.insert_element(result, builder.extract_element(words, source), lane)
+        return builder.bitcast(result, values[0].type)
 
     return value(value, sources), emit
+
+
+def _permute_by_halves(builder: Any, words: Any, order: Any) -> Any:
+    size = LANES // 2
+    halves = [list(range(size)), list(range(size, LANES))]
+    orders = [shuffle(builder, order, order, half) for half in halves]
+    choices = []
+    for half in halves:
+        table = shuffle(builder, words, words, half)
+        lower, upper = (
+            call_llvm(builder, "llvm.x86.avx2.permd", table.type, [table, part]) for part in orders
+        )
+        choices.append(shuffle(builder, lower, upper, list(range(LANES))))
+    half_bit = builder.and_(order, ir.Constant(order.type, [size] * LANES))
+    return builder.select(builder.icmp_signed("==", half_bit, ir.Constant(order.type, None)), *choices)
 
 
 def _two_shuffles(lanes: Lanes, order: list[int]) -> Any:
@@ -134,7 +156,7 @@ def lane_sum(_typing: Any, value: Any) -> Any:
         while (half := total.type.count // 2) >= 1:
             halves = [shuffle(builder, total, total, list(range(at, at + half))) for at in (0, half)]
             total = builder.fadd(*halves)
-        return builder.extract_element(total, ir.IntType(32)(0))
+        return builder.extract_element(total, _WORD(0))
 
     return value.dtype(value), emit
 
@@ -144,6 +166,6 @@ def lane_max(_typing: Any, value: Any) -> Any:
     """The largest of int32 lanes, as a scalar."""
 
     def emit(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        return call_llvm(builder, f"llvm.vector.reduce.smax.{value.suffix}", ir.IntType(32), list(values))
+        return call_llvm(builder, f"llvm.vector.reduce.smax.{value.suffix}", _WORD, list(values))
 
     return value.dtype(value), emit

@@ -24,6 +24,14 @@ inner_kernel = kernel(_nrt=False, forceinline=True, no_cpython_wrapper=True, no_
 """For a part of a lean kernel. It is inlined, and must not be called from Python."""
 
 
+def fixed_count(count: int) -> tuple[int, ...]:
+    """A count for a kernel to read with `len`. It is then part of the type, so loops over it unroll.
+
+    Each count is compiled separately: use it only for a few small ones.
+    """
+    return (0,) * count
+
+
 class Lanes(types.Type):
     """Numba's type of `count` values of `dtype`; comparisons give boolean lanes."""
 
@@ -72,12 +80,12 @@ def common_lanes(*operands: Any) -> Any:
     return lanes if isinstance(lanes, Lanes) else None
 
 
-def call_llvm(builder: Any, name: str, result: Any, arguments: list[Any], **options: Any) -> Any:
+def call_llvm(builder: Any, name: str, result: Any, arguments: list[Any]) -> Any:
     """Emit a call to one of LLVM's own intrinsics."""
     declared = builder.module.globals.get(name) or ir.Function(
         builder.module, ir.FunctionType(result, [argument.type for argument in arguments]), name
     )
-    return builder.call(declared, arguments, **options)
+    return builder.call(declared, arguments)
 
 
 def _define(function: Any, emit: Callable[..., Any], *, compares: bool = False) -> None:

@@ -16,7 +16,7 @@ def decode_frames(
     llrs: np.ndarray, trellis: Trellis, work: Workspace, extrinsic: np.ndarray, info: np.ndarray
 ) -> None:
     """Decode `llrs` (frames, coded length) into the last two arguments."""
-    streams, width = len(trellis.lane_outputs), len(trellis.final)
+    streams, width = len(trellis.streams), 2 * _blocks(trellis)
     steps, segment, segments = llrs.shape[1] // streams, len(work.forward) - 1, len(work.checkpoints)
     work.checkpoints[0, 0, 0] = STATE_TOTAL
     one = spread(np.float32(1))
@@ -55,6 +55,11 @@ def decode_frames(
 
 
 @inner_kernel
+def _blocks(trellis: Trellis) -> int:
+    return len(trellis.unrolled_blocks) or len(trellis.patterns)
+
+
+@inner_kernel
 def _weigh_bits(llrs: np.ndarray, start: int, stop: int, limit: float, weights: np.ndarray) -> None:
     """The weights of each coded bit's 0 and 1, the larger being 1."""
     for at in range(0, stop - start, LANES):
@@ -65,12 +70,12 @@ def _weigh_bits(llrs: np.ndarray, start: int, stop: int, limit: float, weights: 
 
 
 @inner_kernel
-def _weigh_branches(lane_outputs: np.ndarray, weights: np.ndarray, step: int, branches: np.ndarray) -> None:
+def _weigh_branches(trellis: Trellis, weights: np.ndarray, step: int, branches: np.ndarray) -> None:
     """For each pattern of a vector's first lane, the weights of its lanes' branches at this step."""
-    for stream in range(len(lane_outputs)):
-        at = np.uint64(step * len(lane_outputs) + stream)
+    for stream in range(len(trellis.streams)):
+        at = np.uint64(step * len(trellis.streams) + stream)
         if_zero, if_one = spread(np.float64(weights[0, at])), spread(np.float64(weights[1, at]))
-        inverted = load(lane_outputs, stream) > 0
+        inverted = load(trellis.lane_outputs, stream) > 0
         if_zero, if_one = where(inverted, if_one, if_zero), where(inverted, if_zero, if_one)
         if stream == 0:
             store(branches, 0, if_zero)
@@ -95,9 +100,9 @@ def _rescale(states: np.ndarray, first: int, width: int) -> None:
 @inner_kernel
 def _run_forward(trellis: Trellis, work: Workspace, first: int, count: int) -> None:
     """Fill rows 1 to `count` of `work.forward` from row 0, which belongs to step `first`."""
-    patterns, forward, branches, half = trellis.patterns, work.forward, work.branches, len(trellis.patterns)
+    patterns, forward, branches, half = trellis.patterns, work.forward, work.branches, _blocks(trellis)
     for step in range(count):
-        _weigh_branches(trellis.lane_outputs, work.bit_weights, step, branches)
+        _weigh_branches(trellis, work.bit_weights, step, branches)
         now, after = 2 * half * step, 2 * half * (step + 1)
         for block in range(half):
             even, odd = unzip(load(forward, now + 2 * block), load(forward, now + 2 * block + 1))
@@ -112,11 +117,11 @@ def _run_forward(trellis: Trellis, work: Workspace, first: int, count: int) -> N
 @inner_kernel
 def _run_backward(trellis: Trellis, work: Workspace, first: int, count: int) -> None:
     """Carry `work.backward` through a segment, leaving each bit's posterior ratio P(0) / P(1)."""
-    patterns, half, streams = trellis.patterns, len(trellis.patterns), len(trellis.lane_outputs)
+    patterns, half, streams = trellis.patterns, _blocks(trellis), len(trellis.streams)
     forward, backward, branches, totals = work.forward, work.backward, work.branches, work.totals
     zero = spread(0.0)
     for step in range(count - 1, -1, -1):
-        _weigh_branches(trellis.lane_outputs, work.bit_weights, step, branches)
+        _weigh_branches(trellis, work.bit_weights, step, branches)
         now = ((first + step) & 1) * 2 * half
         after = 2 * half - now
         input_zero = input_one = zero

@@ -11,7 +11,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from ris_phy._simd.memory import vectors
-from ris_phy._simd.types import DOUBLE_LANES, LANES
+from ris_phy._simd.types import DOUBLE_LANES, LANES, fixed_count
 from ris_phy.convolutional._code import MAX_GENERATORS, ConvolutionalCode
 
 LLR_LIMIT = 30.0
@@ -19,6 +19,7 @@ STATE_TOTAL = 1e150
 """What the state probabilities are rescaled to add up to. Products of two still fit in float64."""
 
 _LEAST_MEMORY = 4  # two vectors of states; a shorter register is extended with untapped bits
+_MOST_UNROLLED = 4
 _RANGE_NATS = 960  # between STATE_TOTAL and underflow, with a margin
 _SEGMENT_BYTES = 2**18  # of forward probabilities, to stay in the second-level cache
 
@@ -27,12 +28,15 @@ class Trellis(NamedTuple):
     """`patterns` (vectors of butterflies, 4) is for the branches (input, oldest bit) = 00, 01, 10, 11.
 
     Bit i of a pattern is generator i's output. `lane_outputs` (generators, lanes) holds the lanes' share.
-    `final` (vectors, lanes) marks the states that a frame may end in.
+    `final` (vectors, lanes) marks the states that a frame may end in. `streams` and, for a small trellis,
+    `unrolled_blocks` count the generators and the rows of `patterns` for the compiler.
     """
 
     patterns: np.ndarray
     lane_outputs: np.ndarray
     final: np.ndarray
+    streams: tuple[int, ...]
+    unrolled_blocks: tuple[int, ...]
     rescale_mask: int
     llr_limit: float
 
@@ -51,6 +55,8 @@ class Trellis(NamedTuple):
             patterns=outputs(first_lanes) @ (1 << np.arange(streams)),
             lane_outputs=np.ascontiguousarray(outputs(2 * np.arange(DOUBLE_LANES)).T, np.float64),
             final=(np.arange(states) >> padding == 0).astype(np.float64).reshape(-1, DOUBLE_LANES),
+            streams=fixed_count(streams),
+            unrolled_blocks=fixed_count(len(first_lanes) if len(first_lanes) <= _MOST_UNROLLED else 0),
             rescale_mask=(1 << (MAX_GENERATORS // streams).bit_length() - 1) - 1,
             llr_limit=llr_limit,
         )

@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from ris_phy._simd.memory import vectors
-from ris_phy._simd.types import LANES
+from ris_phy._simd.types import LANES, fixed_count
 from ris_phy.polar._code import PolarCode
 
 GO_LEFT, GO_RIGHT, COMBINE, FROZEN, REPETITION = range(5)
@@ -62,6 +62,7 @@ class Workspace(NamedTuple):
     metrics: np.ndarray
     candidates: np.ndarray
     message: np.ndarray
+    blocks: tuple[int, ...]
 
     @classmethod
     def of(cls, length: int, list_size: int) -> Self:
@@ -72,4 +73,5 @@ class Workspace(NamedTuple):
             metrics=vectors(blocks),
             candidates=vectors(2, blocks, dtype=np.int32),
             message=np.empty(words, np.int64),
+            blocks=fixed_count(blocks),
         )

@@ -28,7 +28,7 @@ def decode_frames(
 ) -> None:
     """Decode `llrs` (frames, length) into the last two arguments."""
     frames, length = llrs.shape
-    blocks = len(work.metrics)
+    blocks = len(work.blocks)
     side_by_side = LANES if list_size == 1 else 1
     for first in range(0, frames, side_by_side):
         count = min(side_by_side, frames - first)
@@ -122,8 +122,8 @@ def _combine(results: np.ndarray, half: int, side: int, blocks: int) -> None:
 @inner_kernel
 def _decide(work: Workspace, size: int, side: int, repetition: bool, list_size: int) -> None:
     """Finish a node whose codeword is all zeros or, for a repetition node, all zeros or all ones."""
-    llrs, results, metrics, candidates, _ = work
-    blocks, node = len(metrics), _result_row(size, side)
+    llrs, results, metrics, candidates = work.llrs, work.results, work.metrics, work.candidates
+    blocks, node = len(work.blocks), _result_row(size, side)
     ones = (1 << size) - 1 if size < WORD_BITS else _ALL_ONES
     for block in range(blocks):
         cost_of_zeros = cost_of_ones = spread(np.float32(0))
@@ -156,8 +156,8 @@ def _fork(work: Workspace, node: int, ones: int) -> None:
     Metrics are not negative, so their bits sort like integers. `candidates` holds those of the better
     choices and the complements of the worse ones: either way the largest is wanted.
     """
-    _, results, metrics, candidates, _ = work
-    blocks = len(metrics)
+    results, metrics, candidates = work.results, work.metrics, work.candidates
+    blocks = len(work.blocks)
     while True:
         weakest, strongest = load(candidates, 0), load(candidates, blocks)
         for block in range(1, blocks):
@@ -190,7 +190,7 @@ def _take(candidates: np.ndarray, first: int, blocks: int, key: int) -> int:
 @inner_kernel
 def _choose_path(plan: Plan, work: Workspace, length: int, list_size: int, lane: int) -> bool:
     """Leave the winner's u in `work.message`, and say whether it passes the CRC."""
-    blocks, best = len(work.metrics), lane
+    blocks, best = len(work.blocks), lane
     for block in range(blocks):
         store(work.candidates, block, reinterpret(load(work.metrics, block)) ^ _ALL_ONES)
     for rank in range(list_size + 1):  # best first; the extra turn goes back to the best
