@@ -1,0 +1,50 @@
+"""Parameters of the coded AWGN link."""
+
+from typing import Literal
+
+from ris_sweep import InputFile, Parameters, parameter
+
+
+class Settings(Parameters):
+    code: Literal["ldpc", "polar", "convolutional"] = parameter("ldpc", "Code family", label="Code")
+    code_length: int | None = parameter(
+        None, "Bits in a codeword; by default, rate 1/2", label="Code length", ge=2, le=2**24
+    )
+    info_bits: int | None = parameter(
+        None,
+        "Payload bits, without CRC or tail; by default half of code_length, or else 256",
+        label="Payload bits",
+        ge=1,
+        le=2**22,
+    )
+
+    alist_file: InputFile | None = parameter(
+        None, "LDPC: parity-check matrix, which sets both sizes; by default a regular PEG code"
+    )
+    code_seed: int = parameter(0, "LDPC: seed of the PEG construction", ge=0)
+    max_iterations: int = parameter(
+        20, "LDPC: most sum-product iterations", label="Iterations", ge=1, le=10**5
+    )
+    early_stop: bool = parameter(True, "LDPC: stop at the first zero syndrome")
+
+    reliability_file: InputFile | None = parameter(
+        None, "Polar: positions from 0, least reliable first; by default polarisation weights"
+    )
+    crc_bits: int = parameter(16, "Polar: CRC length; 0 for none", label="CRC bits", ge=0, le=64)
+    crc_polynomial: int | None = parameter(
+        None, "Polar: CRC polynomial without its top bit (4129 is 0x1021); by default a standard one", ge=0
+    )
+    list_size: int = parameter(
+        8, "Polar: paths kept; 1 is successive cancellation", label="List size", ge=1, le=128
+    )
+    adaptive_list: bool = parameter(False, "Polar: try list size 1 first, the full list if the CRC fails")
+
+    generators_octal: tuple[int, ...] = parameter(
+        (171, 133), "Convolutional: generators, written in octal", min_length=1
+    )
+
+
+class Channel(Parameters):
+    ebn0_db: float = parameter(
+        2.0, "Energy per payload bit over N0", unit="dB", label="Eb/N0", ge=-100, le=300
+    )

@@ -1,0 +1,70 @@
+"""Random payloads, encoded and sent as BPSK over real AWGN. A trial is a frame."""
+
+from functools import cached_property
+
+import numpy as np
+
+from ris_phy.units import db_to_power
+from ris_schemes.coded_awgn.families import Codec, make_codec
+from ris_schemes.coded_awgn.parameters import Channel, Settings
+from ris_sweep import Rate, Scheme
+
+_BITS_PER_BATCH = 2**19
+
+
+class CodedAwgn(Scheme[Settings, Channel]):
+    """LDPC, polar and convolutional codes with BPSK on AWGN."""
+
+    name = "coded_awgn"
+    power_parameter = "ebn0_db"
+
+    @cached_property
+    def _codec(self) -> Codec:
+        return make_codec(self.settings)
+
+    def check(self) -> None:
+        _ = self._codec
+
+    def metrics(self) -> dict[str, Rate]:
+        return {"ber": Rate("BER", opportunities=self._codec.info_bits), "fer": Rate("FER")}
+
+    def notes(self) -> list[str]:
+        codec, settings = self._codec, self.settings
+        notes = [f"{codec.description}; {codec.info_bits} payload bits in {codec.length}."]
+        origin = "the alist file sets it" if settings.code == "ldpc" else "it follows from the payload"
+        for key, used in (("code_length", codec.length), ("info_bits", codec.info_bits)):
+            if getattr(settings, key) not in (None, used):
+                notes.append(f"scheme.{key} is {used}, not {getattr(settings, key)}: {origin}.")
+        for key, family in (("alist_file", "ldpc"), ("reliability_file", "polar")):
+            if getattr(settings, key) and settings.code != family:
+                notes.append(f"scheme.{key} is used only with scheme.code={family}.")
+        return notes
+
+    def batch_trials(self) -> int:
+        # Free of the decoder's settings, so that decoders of one code see the same frames.
+        return max(1, _BITS_PER_BATCH // (self._codec.length * self._codec.work_per_bit))
+
+    def memory_bytes(self) -> float:
+        length = self._codec.length
+        tables = {"ldpc": length**2 / 4, "polar": 10 * length * max(16, self.settings.list_size)}
+        return 32 * max(length, _BITS_PER_BATCH) + tables.get(self.settings.code, 0)
+
+    def setup(self) -> None:
+        """Build the code and compile its decoder."""
+        self._codec.decode(1.0 - 2.0 * self._codec.encode(np.zeros((1, self._codec.info_bits), np.uint8)))
+
+    def simulate_curve(
+        self, rng: np.random.Generator, trials: int, powers: np.ndarray
+    ) -> dict[str, np.ndarray]:
+        codec = self._codec
+        payload = rng.integers(0, 2, (trials, codec.info_bits), dtype=np.uint8)
+        noise = rng.standard_normal((trials, codec.length), dtype=np.float32)
+        symbols = 1 - 2 * codec.encode(payload).astype(np.float32)
+        bit_errors = np.empty((len(powers), trials), np.int64)
+        for row, ebn0_db in enumerate(powers):
+            variance = codec.length / (2 * codec.info_bits * db_to_power(float(ebn0_db)))
+            llrs = noise * variance**0.5
+            llrs += symbols
+            llrs *= 2 / variance
+            bit_errors[row] = np.count_nonzero(codec.decode(llrs) != payload, axis=1)
+        return {"ber": bit_errors, "fer": np.minimum(bit_errors, 1)}
