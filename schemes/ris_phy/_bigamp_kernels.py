@@ -1,7 +1,7 @@
-"""The elementwise passes of `ris_phy.bigamp`.
+"""The passes between the matrix products of `ris_phy.bigamp`.
 
-Every argument named in the plural is a tuple of flat float32 planes of one length, so each loop
-vectorises. `weight` is the share of the new value in a damped quantity; 1 overwrites the memory.
+`Planes` are flat float32 arrays of one length, so each loop vectorises.
+`weight` is the share of the new value in a damped quantity; 1 overwrites the memory.
 """
 
 import numpy as np
@@ -12,6 +12,22 @@ Planes = tuple[np.ndarray, ...]
 
 _ONE = np.float32(1)
 _LARGEST_EXPONENT = np.float32(60)
+
+
+@kernel(fastmath={"contract"})
+def add_sparse_product(
+    counts: np.ndarray, columns: np.ndarray, values: np.ndarray, dense: np.ndarray, out: np.ndarray
+) -> None:
+    """out += S @ dense, where row r of S has values[r] in columns[r], and zeros after counts[r] of them.
+
+    Four entries go in one pass over the output, so the lists' length is a multiple of four.
+    """
+    for row in range(counts.size):
+        for k in range(0, counts[row], 4):
+            v0, v1, v2, v3 = values[row, k], values[row, k + 1], values[row, k + 2], values[row, k + 3]
+            c0, c1, c2, c3 = columns[row, k], columns[row, k + 1], columns[row, k + 2], columns[row, k + 3]
+            for i in range(out.shape[1]):
+                out[row, i] += v0 * dense[c0, i] + v1 * dense[c1, i] + v2 * dense[c2, i] + v3 * dense[c3, i]
 
 
 @kernel
@@ -33,7 +49,7 @@ def update_residual(evidence: Planes, predictions: Planes, residuals: Planes, we
 @kernel
 def finish_message(products: Planes, damped: Planes, memories: Planes, weight: np.float32) -> None:
     """b = damped mean P - D(previous damped mean * spread) + correlation, left in the first two products."""
-    re_re, im_im, precision, mixed, spread = products
+    re_re, im_im, mixed, precision, spread = products
     damped_re, damped_im, _, _ = damped
     previous_re, previous_im, onsager_re, onsager_im = memories
     keep = _ONE - weight

@@ -8,9 +8,7 @@ __all__ = ["fit_parafac"]
 _SMALLEST_RIDGE = 1e-6  # of the Gram matrix's diagonal: above the rounding of single precision
 
 
-def _fit_factor(
-    blocks: np.ndarray, patterns: np.ndarray, other: np.ndarray, ridge: float
-) -> np.ndarray:
+def _fit_factor(blocks: np.ndarray, patterns: np.ndarray, other: np.ndarray, ridge: float) -> np.ndarray:
     """The ridge least-squares F in blocks[p] = F diag(patterns[p]) other'."""
     count, rows, columns = blocks.shape
     matched = (blocks.reshape(-1, columns) @ other.conj()).reshape(count, rows, -1)

@@ -46,4 +46,6 @@ def iterate(receiver: IterativeReceiver, tolerance: float, max_iterations: int) 
         except np.linalg.LinAlgError:
             return Outcome(estimate=None, iterations=iterations)
         # A two-stage receiver finds its data only now.
-        return Outcome(estimate=estimate if _bounded(np.abs(estimate.x) ** 2) else None, iterations=iterations)
+        return Outcome(
+            estimate=estimate if _bounded(np.abs(estimate.x) ** 2) else None, iterations=iterations
+        )

@@ -88,7 +88,9 @@ class BampChannel(Parameters):
         le=60,  # the receivers work in single precision
     )
     hr_model: ChannelModel = parameter(
-        "sparse", "RIS to base station: exactly sparse beams, or paths at off-grid angles (2)", source="assumed"
+        "sparse",
+        "RIS to base station: exactly sparse beams, or paths at off-grid angles (2)",
+        source="assumed",
     )
     hb_model: ChannelModel = parameter(
         "sparse", "Users to RIS: exactly sparse beams, or paths at off-grid angles (7)", source="assumed"

@@ -81,8 +81,8 @@ class Bamp(Scheme[BampSettings, BampChannel]):
         inverts_pilots = settings.receiver == "bigamp_ls" and settings.pilot_removal == "ls"
         if inverts_pilots and settings.pilot_length < channel.users:
             raise ValueError(
-                f"scheme.pilot_removal=ls needs scheme.pilot_length of at least channel.users={channel.users}, "
-                f"not {settings.pilot_length}: add pilots or use lmmse"
+                f"scheme.pilot_removal=ls needs scheme.pilot_length of at least "
+                f"channel.users={channel.users}, not {settings.pilot_length}: add pilots or use lmmse"
             )
         if settings.receiver == "genie" and self._geometric:
             raise ValueError(
@@ -110,8 +110,8 @@ class Bamp(Scheme[BampSettings, BampChannel]):
         fewest = -(-unknowns // (rows * pilots))
         if self.settings.phase_patterns < fewest:
             raise ValueError(
-                f"scheme.phase_patterns={self.settings.phase_patterns} gives PARAFAC fewer equations than its "
-                f"{unknowns} unknowns: use at least {fewest}, and about four times that for a reliable fit"
+                f"scheme.phase_patterns={self.settings.phase_patterns} gives PARAFAC fewer equations than "
+                f"its {unknowns} unknowns: use at least {fewest}; a reliable fit takes about {4 * fewest}"
             )
 
     def metrics(self) -> Mapping[str, Metric]:
@@ -135,7 +135,9 @@ class Bamp(Scheme[BampSettings, BampChannel]):
         if self._geometric:
             notes.append("Assumed: path counts and angles. The receiver keeps its sparse prior.")
         if settings.pilot_type == "dft" and settings.pilot_length < self.channel.users:
-            notes.append("With fewer DFT pilots than users, some users share a pilot and cannot be told apart.")
+            notes.append(
+                "With fewer DFT pilots than users, some users share a pilot and cannot be told apart."
+            )
         if self._trains:
             notes.append("The PARAFAC training for (34) is our reconstruction; its pilot blocks are extra.")
             notes.append(

@@ -10,7 +10,7 @@ from ris_schemes.bamp.unitary import UnitaryRowStep
 class BampReceiver:
     """BAMP: message passing through U = B X and Y = Q U + W.
 
-    X and U are held transposed, which makes the pilots leading rows, like the known rows of Q.
+    `x` and `b` hold X' and B', which makes the pilots leading rows, like the known rows of Q.
     """
 
     def __init__(self, observation: Observation, damping: float) -> None:
@@ -19,10 +19,10 @@ class BampReceiver:
         self.observation = observation
         self.evidence = gaussian_evidence(observation.received, observation.noise_variance)
         self.q = Factor((antennas, elements), damping, observation.known_rows)
-        self.b = Factor((elements, users), damping)
+        self.b = Factor((users, elements), damping)
         self.x = Factor((block_length, users), damping, observation.pilots.T)
-        self.first = Layer(self.x, self.b, damping)
-        self.u = Factor((block_length, elements), damping)
+        self.first = Layer(self.x, self.b, damping, transposed=True)
+        self.u = Factor((elements, block_length), damping)
         self.u.combine_with(self.first)
         self.second = Layer(self.q, self.u, damping)
 
@@ -48,7 +48,7 @@ class BampReceiver:
         return self.q.power, self.b.power, self.x.power
 
     def estimate(self) -> Factors:
-        return Factors(q=self.q.mean(), b=self.b.mean(), x=self.x.mean().T)
+        return Factors(q=self.q.mean(), b=self.b.mean().T, x=self.x.mean().T)
 
 
 class ButampReceiver(BampReceiver):
@@ -61,5 +61,5 @@ class ButampReceiver(BampReceiver):
     def inform_q(self) -> None:
         b, x = self.b, self.x
         # The variance of B X summed over the RIS elements acts as extra noise in each symbol.
-        product_variance = x.variance @ (b.power + b.variance).sum(axis=0) + x.power @ b.variance.sum(axis=0)
-        self.row_step.send(b.mean(), x.mean().T, self.observation.noise_variance + product_variance)
+        product_variance = x.variance @ (b.power + b.variance).sum(axis=1) + x.power @ b.variance.sum(axis=1)
+        self.row_step.send(b.mean().T, x.mean().T, self.observation.noise_variance + product_variance)

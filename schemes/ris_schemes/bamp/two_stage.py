@@ -8,6 +8,8 @@ from ris_phy.bigamp import Factor, Layer, gaussian_evidence
 from ris_schemes.bamp.observation import Factors, Observation
 from ris_schemes.bamp.utamp_full import UtampFullReceiver
 
+_SINGLE_PRECISION_RANK = 1e-6  # singular values below this share of the largest are rounding
+
 
 def remove_pilots(observation: Observation, method: str) -> tuple[np.ndarray, np.ndarray]:
     """An unbiased estimate of Q B, (K, M), and the variance of each column's error, (M,)."""
@@ -23,7 +25,7 @@ def remove_pilots(observation: Observation, method: str) -> tuple[np.ndarray, np
 
 def _with_least_squares_data(observation: Observation, q: np.ndarray, b: np.ndarray) -> Factors:
     received_data = observation.received[:, observation.pilots.shape[1] :]
-    data = np.linalg.lstsq((q @ b).astype(np.complex128), received_data)[0]
+    data = np.linalg.lstsq(q.astype(np.complex128) @ b, received_data, rcond=_SINGLE_PRECISION_RANK)[0]
     return Factors(q=q, b=b, x=np.hstack([observation.pilots, data]))
 
 
@@ -35,23 +37,23 @@ class BigampLsReceiver:
         self.observation = observation
         self.evidence = gaussian_evidence(*remove_pilots(observation, pilot_removal))
         self.q = Factor((len(observation.received), elements), damping, observation.known_rows)
-        self.b_transposed = Factor((len(observation.pilots), elements), damping)
-        self.layer = Layer(self.q, self.b_transposed, damping)
+        self.b = Factor((elements, len(observation.pilots)), damping)
+        self.layer = Layer(self.q, self.b, damping)
 
     def step(self) -> np.ndarray:
         self.layer.observe(self.evidence)
         self.layer.send_left()
         self.layer.send_right()
-        self.b_transposed.denoise(self.observation.hb_density)
+        self.b.denoise(self.observation.hb_density)
         self.q.denoise(self.observation.hr_density)
         self.layer.predict()
         return self.layer.product
 
     def powers(self) -> tuple[np.ndarray, ...]:
-        return self.q.power, self.b_transposed.power
+        return self.q.power, self.b.power
 
     def estimate(self) -> Factors:
-        return _with_least_squares_data(self.observation, self.q.mean(), self.b_transposed.mean().T)
+        return _with_least_squares_data(self.observation, self.q.mean(), self.b.mean())
 
 
 class PilotLsReceiver(UtampFullReceiver):

@@ -1,0 +1,62 @@
+"""One receiver iteration at the paper's sizes, against plain NumPy. Run `python -m benchmarks.bamp`."""
+
+from benchmarks.measure import cpu_seconds, peak_memory_mb, report  # isort: skip
+
+import time
+from collections.abc import Callable
+from unittest import mock
+
+import numpy as np
+
+from ris_schemes.bamp import Bamp
+from ris_schemes.bamp.link import draw_trial
+from ris_schemes.bamp.two_layer import BampReceiver, ButampReceiver
+from tests.schemes.bamp import plain
+from tests.support.trials import generator, make_scheme, run_trials
+
+ROUNDS = 15
+
+
+def iteration_ms(*steps: Callable[[], object]) -> np.ndarray:
+    """Each step's median time. They take turns, so that a change in the machine's load reaches them all."""
+    return 1e3 * np.median([[cpu_seconds(step, repeats=2) for step in steps] for _ in range(ROUNDS)], axis=0)
+
+
+def blas_share(run: Callable[[], object]) -> float:
+    """The share of the CPU time of `run` that goes to `np.matmul`, which makes all of BAMP's products."""
+    matmul, inside = np.matmul, 0.0
+
+    def timed_matmul(left: np.ndarray, right: np.ndarray, out: np.ndarray) -> None:
+        nonlocal inside
+        start = time.process_time()
+        matmul(left, right, out=out)
+        inside += time.process_time() - start
+
+    with mock.patch("numpy.matmul", timed_matmul):
+        start = time.process_time()
+        run()
+        return inside / (time.process_time() - start)
+
+
+def main() -> None:
+    scheme = make_scheme(Bamp)
+    seen = draw_trial(generator(0), scheme.settings, scheme.channel).observation
+    for name, receiver, plain_receiver, target in (
+        ("BAMP", BampReceiver(seen, 0.3), plain.bamp(seen, 0.3), 1.7),
+        ("BUTAMP", ButampReceiver(seen, 0.5), plain.butamp(seen, 0.5), None),
+    ):
+        assert next(plain_receiver)[0].dtype == np.complex64, "both sides work in single precision"
+        tuned_ms, plain_ms = iteration_ms(receiver.step, plain_receiver.__next__)
+        report(f"{name} iteration, ms", tuned_ms)
+        report(f"{name} iteration in plain NumPy, ms", plain_ms)
+        report(f"{name} speed-up", plain_ms / tuned_ms, at_least=target)
+
+    share = blas_share(lambda: run_trials(scheme, 1))
+    report("Time in BLAS over a whole BAMP trial, with draws and stop rule, %", 100 * share, at_least=75)
+    for settings in ({"ris_elements": 300}, {"ris_elements": 100, "block_length": 600, "pilot_length": 180}):
+        run_trials(make_scheme(Bamp, max_iterations=2, **settings), 1)
+    report("Peak memory, with the largest sizes of the figures, MB", peak_memory_mb(), at_most=500)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,2 @@
+# Both links are exactly sparse in the beam domain, as the receivers assume.
+schemes: [bamp]

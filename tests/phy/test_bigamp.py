@@ -1,0 +1,64 @@
+import numpy as np
+import pytest
+from scipy import integrate, special
+
+from ris_phy.beamspace import sparse_beams
+from ris_phy.bigamp import Factor, Layer, gaussian_evidence
+from ris_phy.fading import complex_normal
+
+
+def posterior_by_quadrature(observed, noise, density):
+    """Mean and variance of x given the real value x + CN(0, noise), integrating over |x| and its phase."""
+
+    def moment(power, harmonic):
+        def integrand(radius):
+            likelihood = special.ive(harmonic, 2 * radius * observed / noise)
+            likelihood *= np.exp(-((radius - observed) ** 2) / noise)
+            return radius**power * likelihood * 2 * radius * density * np.exp(-density * radius**2)
+
+        return density * integrate.quad(integrand, 0, 20, points=[observed], epsabs=0)[0]
+
+    evidence = moment(0, 0) + (1 - density) * np.exp(-(observed**2) / noise)
+    mean = moment(1, 1) / evidence
+    return mean, moment(2, 0) / evidence - mean**2
+
+
+@pytest.mark.parametrize("density", [0.1, 0.5, 1.0])
+@pytest.mark.parametrize(("observed", "noise"), [(0.1, 0.05), (0.6, 0.05), (4.0, 0.05), (2.0, 3.0)])
+def test_denoiser_is_bayes_rule(density, observed, noise):
+    factor, phase = Factor((1, 1), damping=1.0), np.exp(0.7j)
+    factor.receive(np.array([[phase * observed / noise]]), np.array([[1 / noise]]))
+    factor.denoise(density)
+    mean, variance = posterior_by_quadrature(observed, noise, density)
+    np.testing.assert_allclose(factor.mean(), phase * mean, rtol=1e-4)
+    np.testing.assert_allclose(factor.variance, variance, rtol=1e-4)
+
+
+def test_an_empty_message_leaves_the_prior():
+    factor = Factor((2, 3), damping=0.3)
+    factor.denoise(0.1)
+    np.testing.assert_array_equal(factor.mean(), 0)
+    np.testing.assert_allclose(factor.variance, 1, rtol=1e-6)
+
+
+@pytest.mark.parametrize("density", [0.1, 1.0], ids=["sparse products", "BLAS"])
+def test_a_known_left_factor_gives_the_lmmse_estimate(density):
+    rng, noise = np.random.default_rng(0), 5.0
+    matrix = sparse_beams(rng, (121, 50), density)
+    observed = matrix @ complex_normal(rng, (50, 7)) + noise**0.5 * complex_normal(rng, (121, 7))
+    unknown = Factor((50, 7), 0.5)
+    layer = Layer(Factor(matrix.shape, 0.5, matrix), unknown, 0.5)
+    evidence = gaussian_evidence(observed, noise)
+    for _ in range(300):
+        layer.observe(evidence)
+        layer.send_right()
+        unknown.denoise(1.0)
+        layer.predict()
+    lmmse = np.linalg.solve(matrix.conj().T @ matrix + noise * np.eye(50), matrix.conj().T @ observed)
+    np.testing.assert_allclose(unknown.mean(), lmmse, atol=1e-4)
+    np.testing.assert_allclose(layer.product[0] + 1j * layer.product[1], matrix @ lmmse, atol=1e-3)
+
+
+def test_known_rows_on_the_right_are_refused():
+    with pytest.raises(ValueError, match="only the left"):
+        Layer(Factor((3, 2), 0.5), Factor((2, 4), 0.5, np.ones((1, 4))), 0.5)
