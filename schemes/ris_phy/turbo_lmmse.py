@@ -6,6 +6,7 @@ Tuechler, Singer and Koetter's LMMSE filter with soft cancellation, at one prior
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg.blas import zherk
 
 __all__ = ["MatchedFilterOutput", "extrinsic_messages", "extrinsic_snr", "matched_filter"]
 
@@ -26,10 +27,15 @@ def matched_filter(
     `noise_variance` is a number or has shape (...). Works in double precision, which keeps the Gram
     matrix of a rank-deficient channel positive at high SNR.
     """
-    channel = channel.astype(np.complex128, copy=False)
-    weights = channel.conj()
-    scale = 1 / np.asarray(noise_variance)[..., None, None]
-    return MatchedFilterOutput(weights.swapaxes(-1, -2) @ channel * scale, received @ weights * scale)
+    *batch, _, streams = channel.shape
+    upper = np.empty((*batch, streams, streams), np.complex128)
+    samples = np.empty((*received.shape[:-1], streams), np.complex128)
+    scale = np.broadcast_to(1 / np.asarray(noise_variance), batch)
+    for index in np.ndindex(*batch):
+        matrix = np.asfortranarray(channel[index], np.complex128)
+        upper[index] = zherk(scale[index], matrix, trans=2)
+        samples[index] = scale[index] * (received[index].conj() @ matrix).conj()
+    return MatchedFilterOutput(upper + np.triu(upper, 1).conj().swapaxes(-1, -2), samples)
 
 
 def extrinsic_messages(

@@ -45,7 +45,9 @@ class Links:
 
     def combined(self, coefficients: np.ndarray) -> np.ndarray:
         """B = G diag(s) F + H, (..., M, K), for RIS coefficients (..., N)."""
-        return self.reflected @ (coefficients[..., None] * self.incident) + self.direct
+        columns = apply(self.reflected, np.multiply(coefficients[..., None, :], self.incident.T, order="C"))
+        columns += self.direct.T
+        return columns.swapaxes(-1, -2)
 
     def propagate(self, symbols: np.ndarray, coefficients: np.ndarray) -> np.ndarray:
         """(1) without noise, (Q, T, M), for Tx symbols (Q, T, K) and RIS coefficients (Q, N)."""

@@ -88,10 +88,11 @@ class _Residual:
             self.inputs[..., -x.shape[-1] :] = x
         vectors = self.inputs if len(self._factors) == 1 else apply(self._factors[0], self.inputs)
         apply(self._factors[-1], vectors, out=self._explained)
-        parts = (
-            array.reshape(-1).view(np.float32) for array in (self.filtered, self._target, self._explained)
-        )
-        _renew(*parts, np.float32(onsager))
+        _renew(_parts(self.filtered), _parts(self._target), _parts(self._explained), np.float32(onsager))
+
+
+def _parts(values: np.ndarray) -> np.ndarray:
+    return values.reshape(-1).view(np.float32)
 
 
 class _Surface:

@@ -37,8 +37,8 @@ class Settings(Parameters):
     )
     iterations: int = parameter(30, "The most iterations of the receiver", source="assumed", ge=1, le=1000)
     settle_tolerance: float = parameter(
-        1e-4,
-        "Stop once an iteration moves the estimates by less than this share of their variance; 0 never stops",
+        1e-3,
+        "Stop once an iteration lowers the posterior variances by less than this share; 0 never stops",
         source="ours",
         ge=0,
         le=0.1,

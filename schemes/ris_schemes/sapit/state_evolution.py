@@ -80,7 +80,7 @@ def uncoded_evolution(system: LargeSystem, settings: Settings) -> dict[str, np.n
             system.step(states[-1], lambda rho: settings.detects_tx * mmse(system.tx, rho), system.psi)
         )
     history = State(*np.transpose(states[1:]))
-    metrics = {}
+    metrics: dict[str, np.ndarray] = {}
     if settings.detects_tx:
         metrics |= {"tx_ber": bit_error_rate(system.tx, history.rho_x), "tx_mse": history.x_variance}
     if settings.detects_ris:

@@ -14,6 +14,8 @@ from ris_phy.modem import Constellation, SoftSymbols, constellation
 from ris_schemes.sapit.parameters import Channel, Settings
 
 CODE = ConvolutionalCode((0o171, 0o133))
+NEGLIGIBLE_VARIANCE = 1e-7
+SHARP_RISE = 0.1
 
 
 class Payload(NamedTuple):
@@ -132,21 +134,19 @@ def energy(values: np.ndarray) -> float:
 
 
 def until_settled(iterations: Iterable[Estimates], tolerance: float) -> Iterator[Estimates]:
-    """Pass iterations on until one moves each stream's means by less than `tolerance` of their variance.
+    """Pass iterations on until one lowers no stream's variance by more than the share `tolerance`.
 
-    The squared move of a posterior mean is, on average, the fall in its MSE, so the test needs no
-    knowledge of the data. Moves that are still growing mark a slow start and never end the loop.
+    The posterior variance is the receiver's own idea of its MSE, so the test needs no knowledge of the
+    data. A slow start, whose gains are still growing, or a sharp rise does not end the loop.
     """
-    previous: Estimates = {}
-    last_move = 0.0
+    previous = None
+    last_gain, past_start = 0.0, False
     for estimates in iterations:
         yield estimates
-        if previous and tolerance:
-            moves = [
-                energy(new.mean - previous[name].mean) / new.mean.size for name, new in estimates.items()
-            ]
-            limits = [tolerance * estimate.variance for estimate in estimates.values()]
-            if sum(moves) <= last_move and np.less_equal(moves, limits).all():
+        variances = np.array([estimate.variance for estimate in estimates.values()]) + NEGLIGIBLE_VARIANCE
+        if previous is not None and tolerance:
+            gains = previous / variances - 1
+            last_gain, past_start = gains.max(), past_start or gains.max() <= last_gain
+            if past_start and gains.min() >= -SHARP_RISE and gains.max() <= tolerance:
                 return
-            last_move = sum(moves)
-        previous = estimates
+        previous = variances

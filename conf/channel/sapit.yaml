@@ -1,0 +1,2 @@
+# Rayleigh fading at the paper's positions, with the direct link blocked.
+schemes: [sapit]

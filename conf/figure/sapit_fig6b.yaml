@@ -1,0 +1,83 @@
+name: sapit_fig6b
+title: Error rates, coded, direct link, T = 2
+paper: Jiang and Yuan, Fig. 6 (right)
+scheme: sapit
+set: {coded: true, direct_link: true}
+grid: {tx_power_dbm: "1:0.5:9"}
+panels:
+  - {metric: tx_ber, range: [1.0e-6, 1]}
+  - {metric: ris_ber, range: [1.0e-6, 1]}
+notes:
+  - "Information bits per slot: SAPIT 182, 512-QAM 288, 64-QAM 192, which is the fair comparison."
+budgets:
+  smoke:
+    trials: 2
+    set: {sub_blocks: 10, iterations: 8}
+    grid: {tx_power_dbm: [3, 6, 9]}
+    notes: ["Q = 10 (TMP: 2) in place of 1000, 8 iterations, one beamforming sweep."]
+  quick:
+    trials: 10
+    set: {sub_blocks: 200}
+    notes: ["Q = 200 (TMP: 30) in place of 1000."]
+  paper: {set: {settle_tolerance: 0}}
+series:
+  - {id: algorithm, label: Algorithm 1, line: solid}
+  - {id: estimated, label: "Algorithm 1, CSI error -20 dB", set: {csi_nmse_db: -20}}
+  - id: tmp
+    label: TMP
+    origin: reconstruction
+    set: {receiver: tmp}
+    budgets:
+      smoke: {set: {sub_blocks: 2}}
+      quick: {trials: 5, set: {sub_blocks: 30}, grid: {tx_power_dbm: "1:1:9"}}
+      paper: {trials: 20}
+  - {id: oracle_tx, label: Oracle bound (X), set: {receiver: oracle_tx}}
+  - {id: oracle_ris, label: Oracle bound (S), set: {receiver: oracle_ris}}
+  - id: beamforming_512
+    label: "Beamforming, 512-QAM"
+    set: {receiver: passive_beamforming, tx_modulation: 512qam}
+    budgets:
+      smoke: {set: {beamforming_sweeps: 1}}
+      quick: {trials: 4, grid: {tx_power_dbm: "1:1:9"}}
+      paper: {trials: 100}
+  - id: beamforming_64
+    label: "Beamforming, 64-QAM"
+    origin: ours
+    set: {receiver: passive_beamforming, tx_modulation: 64qam}
+    budgets:
+      smoke: {set: {beamforming_sweeps: 1}}
+      quick: {trials: 4, grid: {tx_power_dbm: "1:1:9"}}
+      paper: {trials: 100}
+claims:
+  - claim: TMP needs more power than Algorithm 1 for Tx BER 1e-2, in dB
+    paper: a gap, as uncoded
+    measure: crossing(tmp, tx_ber, 1e-2) - crossing(algorithm, tx_ber, 1e-2)
+    expect: {above: 0.5}
+    assumption: Our reconstruction of TMP, at most 30 iterations.
+  - claim: "RIS BER at 4 dBm: TMP over Algorithm 1"
+    paper: a gap, as uncoded
+    measure: value(tmp, ris_ber, 4) / value(algorithm, ris_ber, 4)
+    expect: {above: 1.08}
+    assumption: Our reconstruction of TMP. The gap closes once TMP decodes X.
+  - claim: Algorithm 1 is within 0.5 dB of the oracle at RIS BER 1e-2
+    paper: approaches the bound
+    measure: crossing(algorithm, ris_ber, 1e-2) - crossing(oracle_ris, ris_ber, 1e-2)
+    expect: {below: 0.5}
+  - claim: A CSI error of -20 dB costs under 0.5 dB at RIS BER 1e-2
+    paper: a slight loss
+    measure: crossing(estimated, ris_ber, 1e-2) - crossing(algorithm, ris_ber, 1e-2)
+    expect: {below: 0.5}
+  - claim: A CSI error of -20 dB costs under 0.5 dB at Tx BER 1e-2
+    paper: a slight loss
+    measure: crossing(estimated, tx_ber, 1e-2) - crossing(algorithm, tx_ber, 1e-2)
+    expect: {below: 0.5}
+  - claim: Passive beamforming with 512-QAM has a high BER at 6 dBm
+    paper: quite poor
+    measure: value(beamforming_512, tx_ber, 6)
+    expect: {above: 0.1}
+    assumption: No Tx precoder.
+  - claim: So has passive beamforming at the fair rate, with 64-QAM
+    paper: quite poor
+    measure: value(beamforming_64, tx_ber, 6)
+    expect: {above: 0.1}
+    assumption: No Tx precoder. 64-QAM is our addition.

@@ -1,0 +1,57 @@
+"""Plain double-precision receivers for uncoded QPSK at the transmitter and BPSK at the RIS."""
+
+import itertools
+
+import numpy as np
+from scipy.special import softmax
+
+QPSK = np.array([1 + 1j, 1 - 1j, -1 + 1j, -1 - 1j]) / np.sqrt(2)
+
+
+def matrices(observation):
+    links = observation.links
+    return (link.astype(complex) for link in (links.reflected, links.incident, links.direct))
+
+
+def algorithm_1(observation, iterations, printed=False):
+    """The means of X and S_D after each iteration, with the residual kept at the antennas."""
+    y, pilots = observation.received.astype(complex), observation.pilots.real
+    g, f, h = matrices(observation)
+    (antennas, elements), streams, known = g.shape, f.shape[1], pilots.shape[1]
+    g2, f2, h2 = (np.linalg.norm(link) ** 2 for link in (g, f, h))
+    x, x_variance = np.zeros((*y.shape[:2], streams)), 1.0
+    u = z = old_terms = np.zeros((*y.shape[:2], elements))
+    e, noise = y, 1 + g2 * f2 / (antennas * elements) + h2 / antennas
+    for _ in range(iterations):
+        tau_d, tau_p = noise * elements / g2, x_variance * f2 / elements
+        d, p, total = u + elements / g2 * e @ g.conj(), x @ f.T - tau_p * z, tau_d + tau_p
+        terms = (p.conj() * d).real / total
+        others = old_terms if printed else terms
+        s = np.tanh(2 * (terms + others.sum(axis=1, keepdims=True) - others))
+        s[..., :known], old_terms = pilots[:, None], terms
+        u, z = (tau_d * p * s + tau_p * d) / total, (d * s - p) / total
+        u_variance = tau_p * tau_d / total + (tau_d / total) ** 2 * np.mean(abs(p) ** 2 * (1 - s**2))
+        k = max(1 / total - np.mean(abs(d) ** 2 * (1 - s**2)) / total**2, 0.1 * known / (elements * total))
+        message = (k * f2 + h2 / noise) / streams * x + z @ f.conj() + e @ h.conj() / noise
+        x = (np.tanh(2**0.5 * message.real) + 1j * np.tanh(2**0.5 * message.imag)) / 2**0.5
+        x_variance = np.mean(1 - abs(x) ** 2)
+        tau_b = (g2 * u_variance + h2 * x_variance) / antennas
+        e, noise = y - u @ g.T - x @ h.T + tau_b / noise * e, 1 + tau_b
+        yield x, np.tanh(2 * terms.sum(axis=1)[:, known:])
+
+
+def map_bits(observation):
+    """The best decision on each Tx and RIS bit, by summing over every (x, s) of a sub-block."""
+    g, f, h = matrices(observation)
+    xs = np.array(list(itertools.product(QPSK, repeat=f.shape[1])))
+    data = np.array(list(itertools.product([1, -1], repeat=len(f) - observation.pilots.shape[1])))
+    tx_bits, ris_bits = [], []
+    for y, pilots in zip(observation.received, observation.pilots, strict=True):
+        s = np.hstack([np.tile(pilots, (len(data), 1)), data])
+        signals = xs @ ((g * s[:, None]) @ f + h).swapaxes(1, 2)
+        scores = -np.sum(abs(y[:, None, None] - signals) ** 2, axis=-1)  # slot, s, x
+        s_posterior = softmax(np.logaddexp.reduce(scores, axis=2).sum(axis=0))
+        x_mean = s_posterior @ softmax(scores, axis=2) @ xs
+        tx_bits.append(x_mean.view(float) < 0)
+        ris_bits.append(s_posterior @ data < 0)
+    return {"tx": np.ravel(tx_bits), "ris": np.ravel(ris_bits)}
