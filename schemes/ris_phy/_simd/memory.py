@@ -103,7 +103,7 @@ def gather_quads(_typing: Any, array: Any, starts: Any, row: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         quads = [builder.load(at, align=4) for at in _quad_pointers(context, builder, signature, values)]
-        halves = [shuffle(builder, *quads[first : first + 2], list(range(2 * QUAD))) for first in (0, 2)]
+        halves = [shuffle(builder, quads[at], quads[at + 1], list(range(2 * QUAD))) for at in (0, 2)]
         return shuffle(builder, halves[0], halves[1], list(range(LANES)))
 
     return Lanes(array.dtype)(array, starts, types.intp), emit

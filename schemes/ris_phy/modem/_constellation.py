@@ -157,7 +157,7 @@ class Constellation:
 
 
 def _nearest_level(values: np.ndarray, levels: np.ndarray) -> np.ndarray:
-    descending = np.argsort(-levels)
+    descending, values = np.argsort(-levels), values.copy()  # contiguous values compare far quicker
     passed = np.zeros(values.shape, np.uint8)
     for threshold in (levels[descending][1:] + levels[descending][:-1]) / 2:
         passed += values < threshold

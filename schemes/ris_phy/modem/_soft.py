@@ -50,7 +50,8 @@ class Scratch(NamedTuple):
 
 
 def scratch_for(factor: Factor) -> Scratch:
-    return Scratch(vectors(factor.bits), *vectors(2, len(factor.points)), vectors(3 + factor.bits))
+    likelihoods, scores = vectors(2, len(factor.points))
+    return Scratch(vectors(factor.bits), likelihoods, scores, vectors(max(3, factor.bits)))
 
 
 @lean_kernel

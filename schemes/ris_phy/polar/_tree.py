@@ -58,9 +58,9 @@ def decode_frames(
         for lane in range(count):
             passed[first + lane] = _choose_path(plan, work, length, list_size, lane)
             for index in range(payload.shape[1]):
-                position = np.uint64(plan.payload_positions[index])
-                word = work.message[position // np.uint64(WORD_BITS)]
-                payload[first + lane, index] = word >> np.int64(position % np.uint64(WORD_BITS)) & 1
+                place = np.uint64(plan.payload_positions[index])
+                word = work.message[place // np.uint64(WORD_BITS)]
+                payload[first + lane, index] = word >> np.int64(place % np.uint64(WORD_BITS)) & 1
 
 
 @inner_kernel
