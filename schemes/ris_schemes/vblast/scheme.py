@@ -19,7 +19,7 @@ _MAX_ML_TRIES = 2**20
 class VBlast(Scheme[Settings, Channel]):
     """V-BLAST with an RIS that aligns one antenna pair, whose index can carry bits.
 
-    A trial is one channel use with fresh channels, bits and noise.
+    A trial is one channel use, unless `uses_per_trial` is raised, with fresh channels, bits and noise.
     """
 
     name = "vblast"
@@ -68,6 +68,7 @@ class VBlast(Scheme[Settings, Channel]):
 
     def notes(self) -> list[str]:
         has_ris, channel = self.settings.mode != "classical", self.channel
+        uses = self.settings.uses_per_trial
         applies = {
             "Fitted: N = 256 RIS elements; the paper does not state N.": has_ris
             and channel.ris_elements == 256,
@@ -76,6 +77,7 @@ class VBlast(Scheme[Settings, Channel]):
             ),
             "Assumed: the BER pools symbol and index bits.": self._candidates() > 1,
             "Ours: the joint ML detector is not in the paper.": self.settings.detector == "joint_ml",
+            f"A trial is {uses} channel uses, which share only the RIS links.": uses > 1,
             "Ours: importance sampling of the channel.": self.weighted(),
         }
         return [note for note, shown in applies.items() if shown]
