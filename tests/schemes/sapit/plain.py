@@ -13,6 +13,10 @@ def matrices(observation):
     return (link.astype(complex) for link in (links.reflected, links.incident, links.direct))
 
 
+def qpsk_mean(message):
+    return (np.tanh(2**0.5 * message.real) + 1j * np.tanh(2**0.5 * message.imag)) / 2**0.5
+
+
 def algorithm_1(observation, iterations, printed=False):
     """The means of X and S_D after each iteration, with the residual kept at the antennas."""
     y, pilots = observation.received.astype(complex), observation.pilots.real
@@ -33,7 +37,7 @@ def algorithm_1(observation, iterations, printed=False):
         u_variance = tau_p * tau_d / total + (tau_d / total) ** 2 * np.mean(abs(p) ** 2 * (1 - s**2))
         k = max(1 / total - np.mean(abs(d) ** 2 * (1 - s**2)) / total**2, 0.1 * known / (elements * total))
         message = (k * f2 + h2 / noise) / streams * x + z @ f.conj() + e @ h.conj() / noise
-        x = (np.tanh(2**0.5 * message.real) + 1j * np.tanh(2**0.5 * message.imag)) / 2**0.5
+        x = qpsk_mean(message)
         x_variance = np.mean(1 - abs(x) ** 2)
         tau_b = (g2 * u_variance + h2 * x_variance) / antennas
         e, noise = y - u @ g.T - x @ h.T + tau_b / noise * e, 1 + tau_b
@@ -55,3 +59,27 @@ def map_bits(observation):
         tx_bits.append(x_mean.view(float) < 0)
         ris_bits.append(s_posterior @ data < 0)
     return {"tx": np.ravel(tx_bits), "ris": np.ravel(ris_bits)}
+
+
+def tmp(observation, iterations, inner_iterations=5):
+    """Our reconstruction of TMP, one sub-block at a time: the final means of X and S_D."""
+    g, f, h = matrices(observation)
+    (antennas, elements), streams, known = g.shape, f.shape[1], observation.pilots.shape[1]
+    g2, f2, h2 = (np.linalg.norm(link) ** 2 for link in (g, f, h))
+    results = []
+    for y, pilots in zip(observation.received, observation.pilots.real, strict=True):
+        s = start = np.r_[pilots, np.zeros(elements - known)]
+        for _ in range(iterations):
+            channel, noise = (g * s) @ f + h, 1 + g2 * f2 / (antennas * elements**2) * np.sum(1 - s**2)
+            lmmse = np.linalg.solve(channel.conj().T @ channel + noise * np.eye(streams), channel.conj().T)
+            x = qpsk_mean(y @ lmmse.T / (1 - np.diag(lmmse @ channel).real))
+            c, x_variance = x @ f.T, np.mean(1 - abs(x) ** 2, axis=1, keepdims=True)
+            slot_noise = 1 + (g2 * f2 / elements + h2) / antennas * x_variance
+            s, e = start, 0
+            for _ in range(inner_iterations):
+                tau_b = g2 / (antennas * elements) * np.sum(abs(c) ** 2 * (1 - s**2), axis=1, keepdims=True)
+                e, noise = y - x @ h.T - (c * s) @ g.T + tau_b / noise * e, slot_noise + tau_b
+                evidence = (g2 / elements * abs(c) ** 2 * s + c.conj() * (e @ g.conj())) / noise
+                s = np.r_[pilots, np.tanh(2 * evidence.real.sum(axis=0)[known:])]
+        results.append((x, s[known:]))
+    return map(np.array, zip(*results, strict=True))

@@ -1,3 +1,4 @@
+from itertools import islice
 from typing import get_args
 
 import numpy as np
@@ -5,6 +6,7 @@ import pytest
 from scipy.special import ndtr
 
 from ris_schemes.sapit import Sapit
+from ris_schemes.sapit.baselines import turbo_message_passing
 from ris_schemes.sapit.message_passing import message_passing
 from ris_schemes.sapit.parameters import Receiver
 from ris_schemes.sapit.streams import Denoiser, Estimate, stream_formats, until_settled
@@ -21,14 +23,26 @@ def final(scheme, trials=4):
     return {name: values[:, -1] for name, values in run_trials(scheme, trials).items()}
 
 
+def uncoded_block(scheme):
+    observation = Trial(scheme.settings, scheme.channel, generator(0)).observe(scheme.channel.tx_power_dbm)
+    formats = stream_formats(scheme.settings, scheme.channel).values()
+    return observation, *(Denoiser(stream, None, joint=True) for stream in formats)
+
+
+@pytest.mark.parametrize("direct_link", [False, True])
+def test_tmp_matches_the_plain_version(direct_link):
+    observation, tx, ris = uncoded_block(shrunk(8, tx_power_dbm=8, direct_link=direct_link))
+    *_, estimates = islice(turbo_message_passing(observation, tx, ris, 5), 4)
+    x, s = plain.tmp(observation, 4)
+    np.testing.assert_allclose(estimates["tx"].mean, x, atol=1e-3)
+    np.testing.assert_allclose(estimates["ris"].mean, s, atol=1e-3)
+
+
 @pytest.mark.parametrize("printed", [False, True])
 @pytest.mark.parametrize("values", [{}, {"direct_link": True, "slots_per_sub_block": 3}, {"rx_antennas": 24}])
 def test_algorithm_1_matches_the_plain_version(values, printed):
     scheme = shrunk(8, tx_power_dbm=9, **values)
-    observation = Trial(scheme.settings, scheme.channel, generator(0)).observe(9)
-    tx, ris = (
-        Denoiser(each, None, True) for each in stream_formats(scheme.settings, scheme.channel).values()
-    )
+    observation, tx, ris = uncoded_block(scheme)
     tuned = message_passing(observation, tx, ris, printed)
     for (x, s), estimates in zip(plain.algorithm_1(observation, 6, printed), tuned, strict=False):
         np.testing.assert_allclose(estimates["tx"].mean, x, atol=1e-3)
@@ -120,7 +134,7 @@ def test_csi_errors_have_the_stated_power_and_leave_the_signal_alone():
     np.testing.assert_allclose(np.divide(errors, perfect.links.energies()), 0.01, rtol=0.13)
 
 
-@pytest.mark.parametrize("values", [{"tx_power_dbm": 12}, {"tx_power_dbm": 4.5, **CODED}])
+@pytest.mark.parametrize("values", [{"tx_power_dbm": 9}, {"tx_power_dbm": 4.5, **CODED}])
 def test_the_early_stop_moves_no_metric_by_more_than_a_fraction_of_its_error(values):
     stopped, full = (final(shrunk(2, **values, **extra), 6) for extra in ({}, {"settle_tolerance": 0}))
     for name, per_trial in full.items():

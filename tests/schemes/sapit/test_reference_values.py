@@ -26,7 +26,6 @@ def simulate(trials, **values):
         ({"slots_per_sub_block": 4, "sub_blocks": 100, "iterations": 10}, 8, (1.1e-4, 2e-5), (0.00264, 8e-5)),
         ({"tx_power_dbm": 8, "receiver": "oracle_tx"}, 6, (0.0091, 3e-4), None),
         ({"tx_power_dbm": 8, "receiver": "oracle_ris"}, 6, None, (0.0887, 5e-4)),
-        ({"tx_power_dbm": 8, "receiver": "tmp", "sub_blocks": 30}, 5, (0.057, 1e-3), (0.130, 1e-3)),
         (
             {"receiver": "passive_beamforming", "tx_modulation": "512qam", "sub_blocks": 100},
             4,
@@ -46,6 +45,15 @@ def test_error_rates(values, trials, tx_ber, ris_ber):
     for name, expected in (("tx_ber", tx_ber), ("ris_ber", ris_ber)):
         if expected:
             assert_mean_matches(results[name][:, -1], *expected)
+
+
+def test_tmp():
+    # The reference is a mean of 3 trials, too few to trust its own standard error of 0.001:
+    # single trials spread by 0.008. Its error is taken from the spread of ours.
+    results = simulate(8, tx_power_dbm=8, receiver="tmp", sub_blocks=30)
+    for name, expected in (("tx_ber", 0.057), ("ris_ber", 0.130)):
+        per_trial = results[name][:, -1]
+        assert_mean_matches(per_trial, expected, per_trial.std(ddof=1) / 3**0.5, sigmas=3)
 
 
 @pytest.mark.parametrize(
