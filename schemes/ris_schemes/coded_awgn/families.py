@@ -164,7 +164,7 @@ def _peg_row_weight(length: int, info_bits: int) -> int:
     row_weight, left_over = divmod(PEG_COLUMN_WEIGHT * length, length - info_bits)
     if left_over:
         raise ValueError(
-            f"a regular code of column weight {PEG_COLUMN_WEIGHT} has rate 1 - {PEG_COLUMN_WEIGHT}/w for a whole w "
+            f"a regular PEG code has rate 1 - {PEG_COLUMN_WEIGHT}/w for a whole row weight w "
             "(1/4, 2/5, 1/2, 2/3, 3/4, ...): choose such sizes or give scheme.alist_file"
         )
     regular_check_count(length, PEG_COLUMN_WEIGHT, row_weight)
