@@ -1,0 +1,2 @@
+# No Ray: trials run in this process, for debugging.
+name: inline

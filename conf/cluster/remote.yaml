@@ -1,0 +1,4 @@
+# A Ray cluster that is already running. The token comes from RAY_AUTH_TOKEN, never from a config.
+name: remote
+address: null   # host:port from a node, ray://host:10001 from outside; null: RAY_ADDRESS
+workers: null   # null: all of its CPUs

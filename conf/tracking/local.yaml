@@ -1,0 +1,3 @@
+# MLflow on mlflow.db in the workspace.
+name: local
+experiment: ris-sweep

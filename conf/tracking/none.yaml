@@ -1,0 +1,2 @@
+# No MLflow. The run's files are written all the same.
+name: none

@@ -1,0 +1,88 @@
+"""The loop that keeps a backend's workers supplied with the scheduler's tasks."""
+
+from collections.abc import Callable
+from typing import Protocol
+
+from ris_sweep.batches.scheduler import Scheduler
+from ris_sweep.batches.task import Task, TaskResult
+from ris_sweep.batches.worker import run_task
+from ris_sweep.interruption import Interrupted, interruptible
+
+
+class Backend(Protocol):
+    """Runs tasks. A task that it accepts comes back once, as a result or as a failure."""
+
+    def start(self) -> None:
+        """Get ready; called only when there is work, and perhaps again for later sweeps."""
+
+    def workers(self) -> int:
+        """How many tasks can run at once just now."""
+
+    def room(self) -> int:
+        """How many more tasks to submit now."""
+
+    def in_flight(self) -> int: ...
+
+    def submit(self, task: Task) -> None: ...
+
+    def collect(self) -> list[tuple[Task, TaskResult]]:
+        """Finished tasks, waiting a fraction of a second for the first."""
+
+    def cancel(self) -> None:
+        """Drop all tasks in flight."""
+
+    def close(self) -> None: ...
+
+
+class InlineBackend:
+    """Runs each task in this process, where a debugger can follow it."""
+
+    def __init__(self) -> None:
+        self._task: Task | None = None
+
+    def start(self) -> None:
+        pass
+
+    def workers(self) -> int:
+        return 1
+
+    def room(self) -> int:
+        return 1 - self.in_flight()
+
+    def in_flight(self) -> int:
+        return int(self._task is not None)
+
+    def submit(self, task: Task) -> None:
+        self._task = task
+
+    def collect(self) -> list[tuple[Task, TaskResult]]:
+        task, self._task = self._task, None
+        try:
+            with interruptible():
+                return [(task, run_task(task))] if task else []
+        except Interrupted:
+            return []
+
+    def cancel(self) -> None:
+        self._task = None
+
+    close = cancel
+
+
+def drive(scheduler: Scheduler, backend: Backend, keep_going: Callable[[], bool]) -> None:
+    """Run until every job has ended or `keep_going`, called after each wait, says no."""
+    scheduler.open_jobs(workers=1)
+    if not scheduler.finished and keep_going():
+        backend.start()
+    while not scheduler.finished and keep_going():
+        workers = backend.workers()
+        scheduler.open_jobs(workers)
+        for _ in range(backend.room()):
+            task = scheduler.next_task(workers, speculate=backend.in_flight() < workers)
+            if task is None:
+                break
+            backend.submit(task)
+        if not scheduler.finished:
+            for task, result in backend.collect():
+                scheduler.receive(task, result)
+            scheduler.open_jobs(workers)

@@ -1,0 +1,44 @@
+"""The environment in which an embedded Ray head contacts nothing outside this machine."""
+
+import os
+import secrets
+import site
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from ris_sweep.privacy import RAY_ON_LOOPBACK
+
+# Ray puts Unix sockets some 70 characters below this folder, and their paths may have 103 at most.
+_LONGEST_TEMPORARY_ROOT = 12
+
+
+def new_private_home() -> Path:
+    """A folder for Ray's home and logs. Without this file, a head asks cloud metadata services who hosts it."""
+    too_long = os.name == "posix" and len(tempfile.gettempdir()) > _LONGEST_TEMPORARY_ROOT
+    home = Path(tempfile.mkdtemp(prefix="ris-", dir="/tmp" if too_long else None))
+    (home / "ray_bootstrap_config.yaml").write_text("{}\n")
+    return home
+
+
+def use_loopback_and_own_token() -> None:
+    """Call before importing Ray. With a token of our own, Ray writes none into the user's home."""
+    os.environ.update(RAY_ON_LOOPBACK, RAY_AUTH_TOKEN=secrets.token_hex(32))
+    os.environ.pop("RAY_AUTH_TOKEN_PATH", None)
+
+
+@contextmanager
+def home_moved_to(home: Path) -> Iterator[None]:
+    """Processes started inside see `home`, yet still find the user's packages and Numba's cache."""
+    os.environ.setdefault("PYTHONUSERBASE", site.getuserbase())
+    os.environ.setdefault("XDG_CACHE_HOME", os.path.expanduser("~/.cache"))  # noqa: PTH111 - never raises
+    before = os.environ.get("HOME")
+    os.environ["HOME"] = str(home)
+    try:
+        yield
+    finally:
+        if before is None:
+            del os.environ["HOME"]
+        else:
+            os.environ["HOME"] = before

@@ -1,0 +1,152 @@
+"""Decide what to run next. Plain logic: it starts no process and reads no clock."""
+
+from collections import deque
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import Protocol
+
+from ris_sweep.batches.curve_run import CurveRun
+from ris_sweep.batches.task import BatchResult, Curve, Task, TaskResult
+
+Job = Iterator[list[CurveRun]]
+"""Yields curve runs, and is resumed when they have all ended. A grid yields once, a search many times."""
+
+# Curves in progress at once: few enough that workers keep their set-up, enough to fill them.
+_FEWEST_OPEN_CURVES = 12
+_SHORTEST_TASK_S = 0.25
+_DRIVER_SHARE_PER_WORKER_S = 0.002
+
+
+class Tallies(Protocol):
+    def load(self, curve: Curve) -> Iterable[BatchResult]: ...
+    def save(self, curve: Curve, result: BatchResult) -> None: ...
+
+
+@dataclass(eq=False)
+class _OpenJob:
+    steps: Job
+    unfinished: int = 0
+
+
+@dataclass
+class Accounts:
+    """Trials are counted for each point, so one draw used at five powers counts five times."""
+
+    trials_computed: int = 0
+    trials_reused: int = 0
+    cpu_s: float = 0.0
+    jobs_done: int = 0
+    counted: dict[tuple[str, float], int] = field(default_factory=dict, repr=False)
+
+
+class Scheduler:
+    def __init__(self, jobs: Iterable[Job], store: Tallies) -> None:
+        self.accounts = Accounts()
+        self._store = store
+        self._unopened = deque(jobs)
+        self._to_resume: deque[_OpenJob] = deque()
+        self._open: dict[str, tuple[CurveRun, _OpenJob]] = {}
+        # A run waits here while another of the same curve is open, and then reuses its tallies.
+        self._queued: dict[str, deque[tuple[CurveRun, _OpenJob]]] = {}
+        # Open runs that may have work to give, in turn: probably needed work, possibly needed work.
+        self._may_want: dict[str, None] = {}
+        self._may_allow: dict[str, None] = {}
+        self._interrupted = False
+
+    @property
+    def finished(self) -> bool:
+        return not (self._open or self._unopened or self._to_resume)
+
+    def open_jobs(self, workers: int) -> None:
+        """Bring in waiting jobs and replay their stored tallies; those that need no more end here."""
+        while self._to_resume or (self._unopened and len(self._open) < max(_FEWEST_OPEN_CURVES, 2 * workers)):
+            job = self._to_resume.popleft() if self._to_resume else _OpenJob(self._unopened.popleft())
+            runs = next(job.steps, None)
+            if runs is None:
+                self.accounts.jobs_done += 1
+                continue
+            job.unfinished = len(runs)
+            for run in runs:
+                self._queued.setdefault(run.curve.key, deque()).append((run, job))
+                self._open_queued(run.curve.key)
+
+    def _open_queued(self, key: str) -> None:
+        while key not in self._open and key in self._queued:
+            run, _ = self._open[key] = self._queued[key].popleft()
+            if not self._queued[key]:
+                del self._queued[key]
+            for result in self._store.load(run.curve):
+                run.accept(result)
+                if not run.running:
+                    break
+            for power, point in run.points.items():
+                self.accounts.trials_reused += max(
+                    0, point.trials - self.accounts.counted.get((key, power), 0)
+                )
+            if self._interrupted:
+                run.interrupt()
+            self._review(key)
+
+    def _review(self, key: str) -> None:
+        run, job = self._open[key]
+        if run.running:
+            self._may_want[key] = self._may_allow[key] = None
+            return
+        del self._open[key]
+        self._may_want.pop(key, None)
+        self._may_allow.pop(key, None)
+        counted = self.accounts.counted
+        for power, point in run.points.items():
+            counted[key, power] = max(point.trials, counted.get((key, power), 0))
+        job.unfinished -= 1
+        if not job.unfinished:
+            self._to_resume.append(job)
+
+    def next_task(self, workers: int, speculate: bool) -> Task | None:
+        """The next task, from the open curves in turn. `speculate` when a worker would otherwise idle."""
+        # With many workers, longer tasks keep the driver from becoming the bottleneck.
+        task_s = max(_SHORTEST_TASK_S, workers * _DRIVER_SHARE_PER_WORKER_S)
+        for turns, speculative in ((self._may_want, False), (self._may_allow, True)):
+            while turns and (speculate or not speculative):
+                key = next(iter(turns))
+                del turns[key]
+                if task := self._open[key][0].next_task(task_s, speculative):
+                    turns[key] = None
+                    return task
+        return None
+
+    def receive(self, task: Task, result: TaskResult) -> None:
+        """Store a task's tallies, also if its points have ended since, and add those still needed."""
+        key = task.curve.key
+        self.accounts.cpu_s += result.cpu_s
+        for batch in result.batches:
+            self.accounts.trials_computed += batch.batch.trials * (
+                len(batch.batch.powers) - len(batch.failures)
+            )
+            self._store.save(task.curve, batch)
+        if key in self._open:
+            run = self._open[key][0]
+            if result.cpu_s > 0:
+                run.record_cost(task, result.cpu_s)
+            for batch in result.batches:
+                run.accept(batch)
+            self._review(key)
+            self._open_queued(key)
+
+    def interrupt(self) -> None:
+        """End every point with the trials that it has, stored ones included."""
+        self._interrupted = True
+        for key, (run, _) in list(self._open.items()):
+            run.interrupt()
+            self._review(key)
+            self._open_queued(key)
+        self.open_jobs(workers=1)
+
+    def cpu_seconds_left(self) -> float | None:
+        """A forecast, in which jobs not yet measured cost as much as the others."""
+        known = [left for run, _ in self._open.values() if (left := run.seconds_left()) is not None]
+        measured = len(known) + self.accounts.jobs_done
+        if not measured or not self.accounts.cpu_s:
+            return None
+        unmeasured = len(self._open) - len(known) + len(self._unopened)
+        return sum(known) + unmeasured * (self.accounts.cpu_s + sum(known)) / measured

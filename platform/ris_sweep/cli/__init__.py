@@ -1,0 +1,1 @@
+"""The `ris-sweep` command."""

@@ -1,0 +1,90 @@
+"""Split the command line into flags and `key=value` words, in any order."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ris_sweep.errors import InputError, did_you_mean
+from ris_sweep.paths import absolute
+
+_FOLDER_FLAGS = ("-cd", "--config-dir", "-cp", "--config-path")
+_NAME_FLAGS = ("-cn", "--config-name")
+_SHOW_FLAGS = ("-c", "--cfg")
+_MULTIRUN_FLAGS = ("-m", "--multirun")
+_SHOW_KINDS = ("job", "all")
+
+
+@dataclass
+class Arguments:
+    words: list[str] = field(default_factory=list)
+    config_dir: Path | None = None
+    config_name: str | None = None
+    multirun: bool = False
+    show_config: bool = False
+
+    def config_flags(self) -> tuple[str, ...]:
+        folder = ("-cd", str(self.config_dir)) if self.config_dir else ()
+        return (*folder, *(("-cn", self.config_name) if self.config_name else ()))
+
+
+def parse_arguments(argv: list[str]) -> Arguments:
+    arguments, rest = Arguments(), list(argv)
+    while rest:
+        word = rest.pop(0)
+        flag, equals, value = word.partition("=")
+        if flag in (*_FOLDER_FLAGS, *_NAME_FLAGS):
+            if not equals and not rest:
+                raise InputError(f"{flag} needs a value.")
+            value = value if equals else rest.pop(0)
+            if flag in _FOLDER_FLAGS:
+                arguments.config_dir = absolute(value)
+            else:
+                arguments.config_name = value
+        elif flag in _SHOW_FLAGS or word == "--resolve":
+            arguments.show_config = True
+            rest = rest[1:] if rest and rest[0] in _SHOW_KINDS else rest
+        elif word in _MULTIRUN_FLAGS:
+            arguments.multirun = True
+        elif word.startswith("-"):
+            known = ["--multirun", "--config-dir", "--config-name", "--cfg", "--help", "--version"]
+            hint = f"Write {word.lstrip('-')} without dashes." if equals else did_you_mean(word, known)
+            raise InputError(f"{flag}: no such option. {hint}")
+        elif word.lower().endswith((".yaml", ".yml")) and (not equals or Path(word).is_file()):
+            if not absolute(word).is_file():
+                raise InputError(f"There is no config file {word}.")
+            arguments.config_dir, arguments.config_name = absolute(word).parent, Path(word).name
+        else:
+            arguments.words.append(word)
+    return arguments
+
+
+def keyword_options(
+    command: str, words: list[str], defaults: Mapping[str, str]
+) -> tuple[dict[str, str], list[str]]:
+    """For the small commands: `key=value`, `--key value` or `--key=value`, and the other words."""
+    options, others, rest = dict(defaults), [], list(words)
+    while rest:
+        word = rest.pop(0)
+        key, equals, value = word.partition("=")
+        if not (word.startswith("--") or equals) or (not word.startswith("--") and Path(word).exists()):
+            others.append(word)
+            continue
+        key = key.lstrip("-+")
+        if key not in options:
+            raise InputError(f"ris-sweep {command} has no option {key}. {did_you_mean(key, options)}")
+        if not equals and not rest:
+            raise InputError(f"{word} needs a value.")
+        value = value if equals else rest.pop(0)
+        options[key] = (
+            value[1:-1] if len(value) > 1 and value[0] == value[-1] and value[0] in "'\"" else value
+        )
+    return options, others
+
+
+def only_options(command: str, words: list[str], defaults: Mapping[str, str]) -> dict[str, str]:
+    options, others = keyword_options(command, words, defaults)
+    if others:
+        raise InputError(
+            f"ris-sweep {command} does not take {others[0]}. Its options: {', '.join(defaults)}."
+        )
+    return options

@@ -1,0 +1,138 @@
+"""`ris-sweep list [NAME]`: schemes, figures and parameters."""
+
+import inspect
+from typing import Any
+
+from ris_sweep.cli.arguments import parse_arguments
+from ris_sweep.cli.console import print_table, say
+from ris_sweep.config.compose import Catalogue
+from ris_sweep.config.model import Figure
+from ris_sweep.config.overrides import format_value
+from ris_sweep.contract.metrics import Metric
+from ris_sweep.contract.parameters import options_of
+from ris_sweep.contract.registry import LoadedScheme, find_scheme, known_schemes
+from ris_sweep.errors import InputError, did_you_mean
+from ris_sweep.points.point import Point, group_of, parameter_fields, plain
+
+
+def _headline(loaded: LoadedScheme) -> str:
+    return " ".join(inspect.cleandoc(loaded.type.__doc__ or "").split("\n\n")[0].split())
+
+
+def _figures(catalogue: Catalogue) -> dict[str, dict[str, Any]]:
+    figures = catalogue.contents("figure")
+    # Fig. 10 comes after Fig. 9.
+    return dict(
+        sorted(figures.items(), key=lambda item: (item[0].rstrip("0123456789abcd"), _figure_order(item[0])))
+    )
+
+
+def _figure_order(name: str) -> tuple[int, str]:
+    return sum(character.isdigit() for character in name), name
+
+
+def _overview(catalogue: Catalogue, plugins: tuple[str, ...]) -> None:
+    schemes = [find_scheme(name, plugins) for name in known_schemes(plugins)]
+    print_table(["scheme", "what it is"], ([loaded.source.name, _headline(loaded)] for loaded in schemes))
+    say()
+    figures = _figures(catalogue).items()
+    print_table(
+        ["figure", "title", "paper"],
+        ([n, str(f.get("title", "")), str(f.get("paper", ""))] for n, f in figures),
+    )
+    say("\n`ris-sweep list NAME` gives a scheme's parameters and metrics, or a figure's series and claims.")
+
+
+def _parameter_line(loaded: LoadedScheme, name: str, field: Any) -> list[str]:
+    extra, meaning = field.json_schema_extra or {}, (field.description or "").rstrip(".")
+    if options := options_of(field.annotation):
+        meaning += f"{'. ' if meaning else ''}One of: {', '.join(map(str, options))}"
+    default = (
+        "(required)"
+        if field.is_required()
+        else format_value(plain(field.get_default(call_default_factory=True)))
+    )
+    return [
+        f"{group_of(loaded.type, name)}.{name}",
+        extra.get("unit", ""),
+        default,
+        extra.get("source", ""),
+        meaning,
+    ]
+
+
+def _metric_line(name: str, metric: Metric) -> list[str]:
+    kind = type(metric).__name__.lower() + (" per iteration" if metric.iterations else "")
+    return [name, kind, metric.unit or ("dB" if getattr(metric, "db", False) else ""), metric.label]
+
+
+def _scheme_details(loaded: LoadedScheme, catalogue: Catalogue) -> None:
+    name, fields = loaded.source.name, parameter_fields(loaded.type)
+    say(f"{name}: {_headline(loaded)}\n")
+    lines = [_parameter_line(loaded, *item) for item in fields.items()]
+    print_table(["parameter", "unit", "default", "source", "meaning"], lines)
+    if not any(field.is_required() for field in fields.values()):
+        say()
+        metrics = Point(loaded, {}).metrics.items()
+        print_table(
+            ["metric (at the defaults)", "kind", "unit", "meaning"], (_metric_line(*item) for item in metrics)
+        )
+    grid = catalogue.contents("grid").get(name, loaded.type.default_grid)
+    related = {
+        "Default grid": [f"{axis}={format_value(values)}" for axis, values in grid.items()],
+        "Channels": catalogue.channels_for(name),
+        "Presets (scheme=)": [
+            option for option in catalogue.options("scheme") if option.startswith(f"{name}_")
+        ],
+        "Figures": [
+            figure for figure, content in _figures(catalogue).items() if content.get("scheme") == name
+        ],
+    }
+    say()
+    for title, items in related.items():
+        if items:
+            say(f"{title}: {', '.join(items)}")
+
+
+def _figure_details(figure: Figure) -> None:
+    say(f"{figure.name}: {figure.title}\n{figure.paper}; scheme {figure.scheme}\n")
+
+    def changes(*parts: dict[str, Any]) -> list[str]:
+        return [f"{name}={format_value(value)}" for part in parts for name, value in part.items()]
+
+    say(f"All series: {' '.join([*figure.presets, *changes(figure.set, figure.grid)])}\n")
+    print_table(
+        ["series", "origin", "settings"],
+        (
+            [s.label or s.id, s.origin or "", " ".join([*s.presets, *changes(s.set, s.grid)])]
+            for s in figure.series
+        ),
+    )
+    if figure.claims:
+        say()
+        print_table(["claim", "paper"], ([claim.claim, claim.paper] for claim in figure.claims))
+    for note in figure.notes:
+        say(note)
+
+
+def main(argv: list[str]) -> int:
+    arguments = parse_arguments(argv)
+    words = [word.removeprefix("scheme=").removeprefix("figure=") for word in arguments.words]
+    with Catalogue(arguments.config_dir, arguments.config_name) as catalogue:
+        settings, names = [word for word in words if "=" in word], [word for word in words if "=" not in word]
+        plugins = catalogue.requests(settings)[0].config.plugins if settings or arguments.config_dir else ()
+        if not names:
+            _overview(catalogue, plugins)
+        schemes, figures = list(known_schemes(plugins)), catalogue.options("figure")
+        for name in names:
+            if name.lower() in map(str.lower, schemes):
+                _scheme_details(find_scheme(name, plugins), catalogue)
+            elif name.lower() in map(str.lower, figures):
+                figure = catalogue.requests([f"figure={name}"])[0].config.figure
+                assert figure
+                _figure_details(figure)
+            else:
+                raise InputError(
+                    f"{name} is neither a scheme nor a figure. {did_you_mean(name, schemes + figures)}"
+                )
+    return 0

@@ -1,0 +1,89 @@
+"""The entry point. Each command's module is imported only when it is asked for."""
+
+import importlib
+import os
+import sys
+from importlib import metadata
+
+from ris_sweep.cli.arguments import parse_arguments
+from ris_sweep.cli.console import say, warn
+from ris_sweep.errors import InputError, SweepError, did_you_mean
+from ris_sweep.privacy import NO_OUTBOUND_REQUESTS
+
+_COMMANDS = {
+    "list": "listing",
+    "status": "status",
+    "ui": "ui",
+    "sync": "sync",
+    "report": "report",
+    "export": "export",
+    "plot": "plot",
+    "new-scheme": "new_scheme",
+}
+
+HELP = """\
+ris-sweep: Monte Carlo sweeps for research on reconfigurable intelligent surfaces
+
+Run
+  ris-sweep figure=alamouti_fig4                   reproduce a figure and check its claims
+  ris-sweep scheme=vblast channel.rician_k_db=5 grid.snr_db=60:5:90 'grid.ris_elements=[64,256]'
+  ris-sweep -m scheme=vblast scheme.mode=full_im,partial_im        a run for each value
+  ris-sweep -cd my_conf -cn study                  your own configs; or: ris-sweep my_conf/study.yaml
+  ris-sweep ... --cfg                              print the resolved config and stop
+
+Keys
+  scheme= channel= grid= figure=                   config groups; see `ris-sweep list`
+  scheme.KEY=  channel.KEY=                        a parameter; see `ris-sweep list SCHEME`
+  grid.KEY=[1,2,3] or start:step:stop              an axis; grid=none is one point
+  budget=smoke|quick|paper                         seconds, minutes (default), or publication accuracy
+  trials=N  seed=N                                 exactly N trials a point; the seed (default 0)
+  stop.min_errors= rel_error= min_trials= max_trials= floor= metrics= max_minutes=
+  search.parameter= metric= target= bracket= tolerance= derived=   where a metric crosses a target
+  cluster=local|inline|remote                      with cluster.workers= and cluster.address=
+  tracking=local|server|none                       with tracking.uri= and tracking.experiment=
+  plugins=[file.py]                                your own schemes
+  workspace=results  output=FOLDER                 the store and MLflow data; this run's files
+
+Commands (they take workspace= too)
+  list [NAME]                                      schemes and figures, or one of them in detail
+  status [RUN]                                     running and stored sweeps, with their estimates
+  ui [port=5000]                                   serve the workspace's MLflow on loopback
+  sync [tracking.uri=URI]                          upload the runs that MLflow missed
+  report [budget=...] [output=...]                 every figure and verdict in one report.html
+  export RUN --to mat|parquet|pgfplots             a run's results for MATLAB, pandas or LaTeX
+  plot RUN...                                      several runs on one plot, without simulating
+  new-scheme NAME                                  write NAME.py, a working scheme to start from
+
+Exit codes: 0 done, 1 a point or the machine failed, 2 bad input, 130 interrupted."""
+
+
+def _dispatch(argv: list[str]) -> int:
+    if not argv or {"-h", "--help"} & set(argv) or argv[0] == "help":
+        say(HELP)
+        return 0
+    if "--version" in argv:
+        say(f"ris-sweep {metadata.version('ris-sweep')}")
+        return 0
+    if argv[0] in _COMMANDS:
+        return int(importlib.import_module(f"ris_sweep.cli.{_COMMANDS[argv[0]]}").main(argv[1:]))
+    if argv[0].replace("-", "_").isidentifier() and not argv[0].startswith("-") and len(argv) == 1:
+        hint = did_you_mean(argv[0], _COMMANDS)
+        raise InputError(f"{argv[0]}: no such command. {hint} To run, write figure=NAME or scheme=NAME.")
+    arguments = parse_arguments(argv)
+    from ris_sweep.cli import run
+
+    return run.main(arguments)
+
+
+def main(argv: list[str] | None = None) -> int:
+    os.environ.update(NO_OUTBOUND_REQUESTS)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")  # a label must not break a log in an ASCII locale
+    try:
+        return _dispatch(sys.argv[1:] if argv is None else argv)
+    except SweepError as error:
+        warn(f"ris-sweep: error: {error}")
+        return error.exit_code
+    except KeyboardInterrupt:
+        return 130

@@ -1,0 +1,244 @@
+"""Find where a noisy, monotone metric crosses a target. Plain logic; docs/search.md gives the method."""
+
+import math
+from collections.abc import Callable, Generator
+from dataclasses import dataclass
+from itertools import pairwise
+
+from ris_sweep.estimates.intervals import Estimate
+from ris_sweep.estimates.stopping import Status
+
+Probe = tuple[list[float], int]
+"""Values of the parameter to evaluate, and the trials for each."""
+
+Steps = Generator[Probe, list[Estimate], None]
+
+_LOCATING_STEPS = 4
+_MOST_EXTRA_PROBES = 16
+_GROWTH = 4
+_FEWEST_TRIALS_FOR_A_VERDICT = 8
+# A curve that changes by less than this factor over a quarter of the bracket counts as flat.
+_FLAT = 1.5
+
+
+@dataclass(frozen=True)
+class Crossing:
+    estimate: Estimate
+    status: Status
+    reason: str = ""
+
+
+def interpolate(x: tuple[float, float], y: tuple[float, float], level: float, log: bool) -> float:
+    """Where the line through two points, straight in log(y) if `log`, is at `level`."""
+    if log and min(*y, level) > 0:
+        y, level = (math.log(y[0]), math.log(y[1])), math.log(level)
+    return x[0] + (x[1] - x[0]) * (level - y[0]) / (y[1] - y[0])
+
+
+def read_crossing(curve: dict[float, Estimate], level: float, log: bool, falling: bool) -> Estimate:
+    """Where `curve` and the two limits of its intervals pass `level`.
+
+    At the true crossing the interval holds `level` 95% of the time, so these limits hold the crossing
+    as often, however the points are correlated. What the points do not show is None.
+    """
+    points = sorted(curve.items())
+    sign = 1 if falling else -1
+
+    def passes(field: str, unknown: float) -> list[tuple[tuple[float, float], tuple[float, float]]]:
+        heights = [(x, unknown if (y := getattr(estimate, field)) is None else y) for x, estimate in points]
+        return [
+            ((x0, x1), (y0, y1))
+            for (x0, y0), (x1, y1) in pairwise(heights)
+            if sign * y0 > sign * level >= sign * y1
+        ]
+
+    def limit(field: str, unknown: float, end: int) -> float | None:
+        """`end` is 0 for the limit on the left, -1 for that on the right."""
+        height = getattr(points[-1 - end][1], field)
+        if not (found := passes(field, unknown)):
+            # Still surely short of the level at the far end: the crossing lies beyond that end.
+            beyond = height is not None and (sign * height > sign * level) == (end == 0)
+            return points[-1 - end][0] if beyond else None
+        # On the right the first pass counts too: later points with few trials say nothing against it.
+        x, y = found[0]
+        # With no height to interpolate to, the outer point is the only safe limit.
+        safe = all(math.isfinite(h) and (h > 0 or not log) for h in y)
+        return interpolate(x, y, level, log) if safe else x[end]
+
+    fields = [("ci_low", -math.inf), ("ci_high", math.inf)][::sign]
+    low, high = limit(*fields[0], 0), limit(*fields[1], -1)
+    values = passes("value", math.nan)
+    value = interpolate(*values[0], level, log) if values else None
+    if value is not None:
+        low, high = (None if low is None else min(low, value)), (None if high is None else max(high, value))
+    return Estimate(value, low, high)
+
+
+class RootSearch:
+    """Iterate `steps`, sending back each probe's estimates; `result` is always the best answer so far."""
+
+    def __init__(
+        self,
+        *,
+        target: float,
+        bracket: tuple[float, float],
+        tolerance: float,
+        log: bool,
+        first_trials: int,
+        max_trials: int,
+        fixed_trials: bool,
+        round_up: Callable[[int], int],
+    ) -> None:
+        self.result = Crossing(Estimate(), Status.INTERRUPTED)
+        self.trials_to_follow = 0.0
+        self._target, self._bracket, self._tolerance, self._log = target, bracket, tolerance, log
+        self._first_trials, self._max_trials, self._fixed_trials = first_trials, max_trials, fixed_trials
+        self._round_up = round_up
+        self._falling = True
+
+    def _trials(self, wanted: float) -> int:
+        return min(self._round_up(math.ceil(min(wanted, self._max_trials))), self._max_trials)
+
+    def _side(self, estimate: Estimate) -> int:
+        """1 if surely above the target, -1 if surely below, else 0."""
+        if estimate.ci_low is not None and estimate.ci_low > self._target:
+            return 1
+        return -1 if estimate.ci_high is not None and estimate.ci_high < self._target else 0
+
+    def _is_above(self, estimate: Estimate) -> bool:
+        return estimate.value is not None and estimate.value > self._target
+
+    def steps(self) -> Steps:
+        low, high = self._bracket
+        trials = self._trials(self._first_trials)
+        ends = yield [low, high], trials
+        end_trials = trials
+        while self._is_above(ends[0]) == self._is_above(ends[1]):
+            decided = end_trials >= _FEWEST_TRIALS_FOR_A_VERDICT and all(map(self._side, ends))
+            if decided or end_trials == self._max_trials:
+                yield from self._explain_miss(ends, end_trials)
+                return
+            end_trials = self._trials(_GROWTH * end_trials)
+            ends = yield [low, high], end_trials
+        self._falling = self._is_above(ends[0])
+        for _ in range(_LOCATING_STEPS):
+            middle = (low + high) / 2
+            [estimate] = yield [middle], trials
+            low, high = (middle, high) if self._is_above(estimate) == self._falling else (low, middle)
+        spread = 1.5 * (high - low)
+        start = (
+            self._max_trials if self._fixed_trials else self._trials(max(16 * self._first_trials, end_trials))
+        )
+        yield from self._refine((low + high) / 2, spread, start)
+
+    def _refine(self, centre: float, spread: float, trials: int) -> Steps:
+        curve: dict[float, Estimate] = {}
+        while True:
+            wanted = {self._snap(centre + k * spread, spread, list(curve)) for k in (-1, 0, 1)}
+            places = sorted(wanted)
+            curve = dict(zip(places, (yield places, trials), strict=True))
+            for _ in range(_MOST_EXTRA_PROBES):
+                found = read_crossing(curve, self._target, self._log, self._falling)
+                last = trials == self._max_trials or _half_width(found) <= self._tolerance
+                places = self._further_out(curve, found, spread) or (
+                    self._closer_in(curve, found) if last else []
+                )
+                if not places:
+                    break
+                curve.update(zip(places, (yield places, trials), strict=True))
+            found = read_crossing(curve, self._target, self._log, self._falling)
+            half_width = _half_width(found)
+            self.result = Crossing(found, Status.INTERRUPTED)
+            if found.value is None and (
+                found.ci_low == self._bracket[1] or found.ci_high == self._bracket[0]
+            ):
+                break
+            if half_width <= self._tolerance or trials == self._max_trials:
+                break
+            needed = 1.15 * trials * (half_width / self._tolerance) ** 2
+            # One more round if it is near, else a step that leaves a full one for the last.
+            grown = needed if needed <= 6 * trials else min(_GROWTH * trials, needed / _GROWTH)
+            more = self._trials(max(grown, (1.25 if needed <= 6 * trials else 2) * trials))
+            self.trials_to_follow = 3.0 * max(min(needed, self._max_trials) - more, 0)
+            centre = centre if found.value is None else found.value
+            if math.isfinite(half_width):
+                spread = 2 * half_width * math.sqrt(trials / more)
+            trials = more
+        if found.value is None:
+            yield from self._explain_miss((yield list(self._bracket), trials), trials)
+        else:
+            self.result = Crossing(
+                found, Status.CONVERGED if half_width <= self._tolerance else Status.MAX_TRIALS
+            )
+
+    def _snap(self, x: float, spread: float, earlier: list[float]) -> float:
+        """An earlier probe if one is near, as its trials are stored; else a round binary fraction."""
+        x = min(max(x, self._bracket[0]), self._bracket[1])
+        nearest = min(earlier, key=lambda place: abs(place - x), default=math.inf)
+        if abs(nearest - x) <= 0.35 * spread:
+            return nearest
+        step = 2.0 ** math.floor(math.log2(spread / 4))
+        return min(max(round(x / step) * step, self._bracket[0]), self._bracket[1])
+
+    def _further_out(self, curve: dict[float, Estimate], found: Estimate, spread: float) -> list[float]:
+        """Probes beyond each side on which no point is yet surely off the target."""
+        first, last = min(curve), max(curve)
+        reach = max(spread, (last - first) / 2)
+        places = []
+        for end, limit, x in ((first, found.ci_low, first - reach), (last, found.ci_high, last + reach)):
+            # Past a point without errors, the bound is set by the trials alone and cannot improve.
+            if limit is None and end not in self._bracket and not (self._log and curve[end].value == 0):
+                places.append(self._snap(x, spread, []))
+        return [place for place in places if place not in curve]
+
+    def _closer_in(self, curve: dict[float, Estimate], found: Estimate) -> list[float]:
+        """Midpoints of the gaps that are too wide to interpolate across."""
+        if found.value is None:
+            return []
+        limits = [limit for limit in (found.ci_low, found.ci_high) if limit is not None]
+        width = 2 * max((abs(limit - found.value) for limit in limits), default=math.inf)
+        if self._log and any(curve[x].value == 0 for x in curve if x >= found.value or not self._falling):
+            width = min(width, 4 * self._tolerance)
+        widest = max(1.5 * width, self._tolerance / 64)
+        return [
+            (left + right) / 2
+            for left, right in pairwise(sorted(curve))
+            if (right - left > widest and left <= found.value <= right)
+            or (right - left > 2 * widest and any(left < limit < right for limit in limits))
+        ]
+
+    def _explain_miss(self, ends: list[Estimate], trials: int) -> Steps:
+        low, high = self._bracket
+        first, last = (end.value or 0.0 for end in ends)
+        above = self._is_above(ends[1])
+        falling = first >= last or (self._log and last <= _FLAT * first)
+        near = 1 if above == falling else 0  # the end that is closer to the target
+        place, value = self._bracket[near], (first, last)[near]
+        sure = self._side(ends[near]) != 0
+        side = "above" if above else "below"
+        reason = (
+            f"the bracket misses the crossing: at {place:g} the metric is {value:.3g}, {side} the target."
+        )
+        reason += f" {'Raise' if near else 'Lower'} search.bracket"
+        if above and sure:
+            [inner] = yield [high - (high - low) / 4 if near else low + (high - low) / 4], trials
+            far, before = (last, first)[near], inner.value or 0.0
+            if self._log:
+                flat, fell = before <= _FLAT * value, far > _FLAT * value
+            else:
+                flat, fell = before - value <= (far - value) / 20, far > value
+            if flat and fell:
+                reason = f"a floor above the target: the metric levels off at {value:.3g}, by {place:g}"
+            elif flat:
+                reason = f"a floor above the target, or a bracket far off: the metric stays near {value:.3g}"
+        if not sure:
+            reason += f", or the budget: {trials} trials leave that in doubt"
+        bound = place if sure else None
+        open_interval = Estimate(None, bound, None) if near else Estimate(None, None, bound)
+        self.result = Crossing(open_interval, Status.NOT_REACHED, reason)
+
+
+def _half_width(found: Estimate) -> float:
+    if found.value is None or found.ci_low is None or found.ci_high is None:
+        return math.inf
+    return (found.ci_high - found.ci_low) / 2

@@ -1,0 +1,89 @@
+"""When a point has enough trials, and a forecast of when it will."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+
+from ris_sweep.contract.metrics import Rate
+from ris_sweep.estimates.intervals import linear_bounds
+from ris_sweep.estimates.tally import NONZERO, Layout
+
+
+class Status(StrEnum):
+    CONVERGED = "converged"
+    MAX_TRIALS = "max_trials"
+    EXACT = "exact"
+    SKIPPED = "skipped"
+    INTERRUPTED = "interrupted"
+    FAILED = "failed"
+    NOT_REACHED = "not_reached"
+
+
+@dataclass(frozen=True, kw_only=True)
+class StopRule:
+    """A point ends when each of `metrics` meets any one criterion. With no metrics, at `max_trials`."""
+
+    max_trials: int
+    min_trials: int = 1
+    metrics: tuple[str, ...] = ()
+    min_errors: int | None = None
+    rate_rel_error: float | None = None
+    mean_rel_error: float | None = None
+    floor: float | None = None
+
+
+@dataclass(frozen=True)
+class Judgement:
+    """For each point: whether it is done, and the fewest and most trials that it will plausibly need."""
+
+    converged: np.ndarray
+    below_floor: np.ndarray
+    fewest_trials: np.ndarray
+    most_trials: np.ndarray
+
+
+def judge(rule: StopRule, layout: Layout, tallies: np.ndarray, trials: int) -> Judgement:
+    """Apply `rule` to tallies of shape (points, slots, 5), all of `trials` trials."""
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        each = [
+            _judge_metric(rule, layout, name, tallies[:, layout.final_slot(name)], trials)
+            for name in rule.metrics
+        ]
+    precise, settled, fewest, most = (np.array(part) for part in zip(*each, strict=True))
+    done = settled.all(axis=0) & (trials >= rule.min_trials)
+    converged = done & precise.any(axis=0)
+    return Judgement(converged, done & ~converged, trials * fewest.max(axis=0), trials * most.max(axis=0))
+
+
+def _judge_metric(
+    rule: StopRule, layout: Layout, name: str, tally: np.ndarray, trials: int
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """Precise; precise or below the floor; least and largest factor by which the trials must grow."""
+    metric, hit = layout.metrics[name], tally[:, NONZERO]
+    is_rate = isinstance(metric, Rate)
+    precise = np.zeros(len(tally), bool)
+    fewest, most = np.full(len(tally), np.inf), np.full(len(tally), np.inf)
+    if is_rate and rule.min_errors is not None:
+        precise |= hit >= rule.min_errors
+        fewest = rule.min_errors / (hit + 2 * np.sqrt(hit) + 3)
+        most = rule.min_errors / np.maximum(hit - np.sqrt(hit), 0)
+    rel_error = rule.rate_rel_error if is_rate else rule.mean_rel_error
+    floor = rule.floor if metric.log_axis else None
+    if rel_error is None and not floor:
+        return precise, precise, fewest, most
+
+    value, low, high = linear_bounds(tally, trials, metric, layout.weighted)
+    if rel_error is not None:
+        reached = np.where(high == low, 0, (high - low) / (2 * np.abs(value)))
+        precise |= reached <= rel_error
+        growth, doubt = (reached / rel_error) ** 2, 1 + 3 / np.sqrt(hit)
+        fewest = np.fmin(fewest, np.where((hit > 3) & np.isfinite(growth), growth / doubt**2, 4))
+        most = np.fmin(most, growth * doubt)
+    settled = precise.copy()
+    if floor:
+        settled |= high < floor
+        growth = np.where(value < floor, (high - value) / (floor - value), np.inf)
+        fewest = np.fmin(fewest, np.where((low < floor) & (value >= floor), 2, growth))
+        most = np.fmin(most, np.where(hit > 0, 2 * growth**2, 2 * growth))
+    return precise, settled, np.where(settled, 1, fewest), np.where(settled, 1, most)

@@ -1,0 +1,1 @@
+"""Step 6: estimates become tables, figures and verdicts on disk."""

@@ -1,0 +1,174 @@
+"""Measure a figure's claims on this run's results. docs/figures.md defines the expressions."""
+
+import ast
+import math
+import operator
+from collections.abc import Callable, Sequence
+from dataclasses import astuple, dataclass, fields
+from typing import Any
+
+from ris_sweep.config.model import Claim, Expectation, Figure
+from ris_sweep.config.overrides import format_value
+from ris_sweep.errors import InputError, did_you_mean
+from ris_sweep.estimates.intervals import Estimate
+from ris_sweep.estimates.search import read_crossing
+from ris_sweep.outputs.table import Row, csv_text
+from ris_sweep.outputs.uncertain import Uncertain, exactly, extreme
+from ris_sweep.points.plan import Plan
+
+_OPERATORS = {ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul, ast.Div: operator.truediv}
+_FUNCTIONS: dict[str, Callable[..., Uncertain]] = {
+    "min": lambda first, *others: extreme(min, [first, *others]),
+    "max": lambda first, *others: extreme(max, [first, *others]),
+    "abs": abs,
+    "log10": Uncertain.log10,
+    "db": lambda ratio: exactly(10) * ratio.log10(),
+}
+# How many arguments each reading takes after the series and the metric.
+_READINGS = {"value": (0, 1), "crossing": (1,), "highest": (0, 2), "lowest": (0, 2)}
+
+Reader = Callable[[str, str, str, list[Any], int | None], Uncertain]
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """A row of claims.csv."""
+
+    claim: str
+    paper: str
+    measured: float | None
+    ci_low: float | None
+    ci_high: float | None
+    verdict: str
+    assumption: str
+
+
+class _NotMeasuredError(Exception):
+    pass
+
+
+def _word(node: ast.expr) -> Any:
+    return node.id if isinstance(node, ast.Name) else ast.literal_eval(node)
+
+
+def _evaluate(node: ast.expr, read: Reader) -> Uncertain:
+    match node:
+        case ast.Constant(value=int() | float() as number):
+            return exactly(number)
+        case ast.UnaryOp(op=ast.USub()):
+            return -_evaluate(node.operand, read)
+        case ast.BinOp() if type(node.op) in _OPERATORS:
+            return _OPERATORS[type(node.op)](_evaluate(node.left, read), _evaluate(node.right, read))  # type: ignore[no-any-return]
+        case ast.Call(func=ast.Name(id=name), keywords=[]) if name in _FUNCTIONS:
+            return _FUNCTIONS[name](*(_evaluate(argument, read) for argument in node.args))
+        case ast.Call(func=ast.Name(id=name)) if len(node.args) - 2 in _READINGS.get(name, ()):
+            series, metric, *rest = map(_word, node.args)
+            options = {keyword.arg: _word(keyword.value) for keyword in node.keywords}
+            numeric = name == "value" or all(isinstance(item, int | float) for item in rest)
+            if numeric and set(options) <= {"iteration"}:
+                return read(name, str(series), str(metric), rest, options.get("iteration"))
+    raise ValueError(f"cannot read {ast.unparse(node)}")
+
+
+def _measure(claim: Claim, read: Reader) -> Uncertain:
+    return _evaluate(ast.parse(f"({claim.measure})", mode="eval").body, read)
+
+
+def check_claims(figure: Figure) -> None:
+    """Refuse a claim that could never be measured, before any trial runs."""
+    ids = [series.id for series in figure.series]
+
+    def read(_function: str, series: str, *_: Any) -> Uncertain:
+        if series not in ids:
+            raise ValueError(f"there is no series {series}. {did_you_mean(series, ids)}")
+        return exactly(1)
+
+    for claim in figure.claims:
+        try:
+            _measure(claim, read)
+        except (SyntaxError, ValueError, TypeError, RecursionError) as error:
+            problem = str(error.args[0]).rstrip(".")
+            raise InputError(f"figure {figure.name}, measure `{claim.measure}`: {problem}.") from None
+
+
+class _Results:
+    def __init__(self, plan: Plan, rows: Sequence[Row], x: str | None) -> None:
+        self._x = x
+        self._log = {name: metric.log_axis for name, metric in plan.metrics().items()}
+        ids = {series.label: series.series.id for series in plan.series}
+        self._rows: dict[tuple[str, str], list[Row]] = {}
+        for row in rows:
+            self._rows.setdefault((ids[row.series], row.metric), []).append(row)
+
+    def _curve(
+        self, series: str, metric: str, iteration: int | None, over_iterations: bool
+    ) -> dict[Any, Estimate]:
+        curve: dict[Any, Estimate] = {}
+        for row in self._rows.get((series, metric), ()):
+            if (row.iteration is not None) if over_iterations else row.iteration == iteration:
+                x = row.iteration if over_iterations else row.parameters.get(self._x or "")
+                if x in curve:
+                    raise _NotMeasuredError(f"{series} has further axes")
+                curve[x] = row.estimate
+        if not curve:
+            raise _NotMeasuredError(f"{series} has no {metric}")
+        return curve
+
+    def read(
+        self, function: str, series: str, metric: str, rest: list[Any], iteration: int | None
+    ) -> Uncertain:
+        over_iterations = self._x == "iteration" and iteration is None and (function != "value" or bool(rest))
+        curve = self._curve(series, metric, iteration, over_iterations)
+        if function == "value":
+            place = rest[0] if rest else next(iter(curve))
+            if place not in curve or (not rest and len(curve) > 1):
+                raise _NotMeasuredError(f"{series} has no single point at {self._x} = {format_value(place)}")
+            return Uncertain.of(curve[place])
+        if not all(isinstance(x, int | float) for x in curve):
+            raise _NotMeasuredError(f"{series} has no numeric axis")
+        if function == "crossing":
+            known = {x: estimate for x, estimate in sorted(curve.items()) if estimate.value is not None}
+            values = [estimate.value or 0.0 for estimate in known.values()]
+            if len(values) < 2:
+                raise _NotMeasuredError(f"{series} has fewer than two points")
+            straddles = min(values) <= rest[0] < max(values)
+            falling = values[0] > rest[0] if straddles else self._log[metric] or values[0] >= values[-1]
+            return Uncertain.of(read_crossing(known, rest[0], self._log[metric], falling))
+        chosen = [Uncertain.of(e) for x, e in curve.items() if not rest or min(rest) <= x <= max(rest)]
+        if not chosen:
+            raise _NotMeasuredError(f"{series} has no point in that range")
+        return extreme(max if function == "highest" else min, chosen)
+
+
+def _verdict(measured: Uncertain, expect: Expectation) -> str:
+    if expect.near is not None and expect.within is not None:
+        low, high = expect.near - expect.within, expect.near + expect.within
+    else:
+        low = -math.inf if expect.above is None else expect.above
+        high = math.inf if expect.below is None else expect.below
+    if low <= measured.low and measured.high <= high:
+        return "holds"
+    return "differs" if measured.high < low or measured.low > high else "inconclusive"
+
+
+def judge_claims(plan: Plan, rows: Sequence[Row], x: str | None) -> list[Verdict]:
+    results = _Results(plan, rows, x)
+    changed = [f"{name}={format_value(value)}" for name, value in plan.layers.user_values.items()]
+    verdicts = []
+    for claim in plan.figure.claims if plan.figure else ():
+        remarks = [claim.assumption, f"Run with {', '.join(changed)}." if changed else ""]
+        try:
+            measured = _measure(claim, results.read)
+        except _NotMeasuredError as reason:
+            measured = Uncertain(math.nan, -math.inf, math.inf)
+            remarks.append(f"Not measured in this run: {reason}.")
+        value, low, high = (float(n) if abs(n) < 1e250 else None for n in astuple(measured))
+        assumption = " ".join(filter(None, remarks))
+        verdicts.append(
+            Verdict(claim.claim, claim.paper, value, low, high, _verdict(measured, claim.expect), assumption)
+        )
+    return verdicts
+
+
+def claims_csv(verdicts: Sequence[Verdict]) -> str:
+    return csv_text([field.name for field in fields(Verdict)], map(astuple, verdicts))

@@ -1,0 +1,90 @@
+"""Words for a run: its name, its command, its parameters, and what went wrong at a point."""
+
+import shlex
+import uuid
+from datetime import UTC, datetime
+
+from ris_sweep.batches.jobs import FailedPoint
+from ris_sweep.config.overrides import format_value
+from ris_sweep.outputs.plot_spec import PlotSpec
+from ris_sweep.outputs.record import Multirun, RunRecord, source_commit, versions
+from ris_sweep.paths import absolute
+from ris_sweep.points.plan import Plan, SeriesPlan
+from ris_sweep.points.point import Point, group_of, plain
+
+# These say where and how a run is done, not what it computes, so they stay out of its name.
+_PLUMBING = ("cluster", "tracking", "workspace", "output", "plugins", "hydra")
+_MOST_LISTED_VALUES = 40
+
+
+def run_name(plan: Plan) -> str:
+    """The figure or scheme, and what the command changed about it."""
+    words = []
+    for word in plan.request.overrides:
+        key, _, value = word.partition("=")
+        if key not in ("figure", "scheme") and key.partition(".")[0] not in _PLUMBING:
+            words.append(
+                f"{key.removeprefix('scheme.').removeprefix('channel.').removeprefix('grid.')}={value}"
+            )
+    base = plan.name if plan.figure else plan.request.choices.get("scheme", plan.name)
+    return " ".join(filter(None, [plan.request.study, base, *words]))
+
+
+def new_record(plan: Plan, spec: PlotSpec, multirun: Multirun | None) -> RunRecord:
+    kind = plan.layers.loaded.type
+    seen: dict[str, dict[str, None]] = {name: {} for name in plan.columns}
+    for series in plan.series:
+        for point in series.points:
+            values = point.values
+            for name in plan.columns:
+                seen[name][format_value(plain(values[name]))] = None
+    searched = {series.search.parameter for series in plan.series if series.search}
+    return RunRecord(
+        id=uuid.uuid4().hex,
+        name=run_name(plan),
+        scheme=plan.layers.name,
+        figure=plan.figure and plan.figure.name,
+        paper=plan.figure.paper if plan.figure else "",
+        budget=plan.config.budget.name,
+        seed=plan.config.seed,
+        command=shlex.join(["ris-sweep", *plan.request.flags, *plan.request.overrides]),
+        started=datetime.now(UTC).isoformat(timespec="milliseconds"),
+        versions=versions(),
+        commit=source_commit(),
+        code_fingerprint=plan.layers.loaded.fingerprint,
+        multirun=multirun,
+        parameters={
+            f"{group_of(kind, name)}.{name}": format_value(plain(value))
+            for name, value in plan.series[0].points[0].values.items()
+            if len(seen.get(name, ())) <= 1 and name not in searched
+        },
+        axes={name: _listed(list(values)) for name, values in seen.items() if len(values) > 1},
+        plot=spec,
+    )
+
+
+def _listed(values: list[str]) -> str:
+    shown = values if len(values) <= _MOST_LISTED_VALUES else [*values[:3], "...", values[-1]]
+    return f"[{', '.join(shown)}]"
+
+
+def point_name(series: SeriesPlan, point: Point) -> str:
+    values = point.values
+    places = [f"{name}={format_value(plain(values[name]))}" for name in series.axes]
+    return f"{series.label} at {', '.join(places)}" if places else series.label
+
+
+def failure_message(plan: Plan, series: SeriesPlan, failed: FailedPoint) -> str:
+    """The point, the cause, and a command that computes only the failing batch; the store has the rest."""
+    config, name = plan.config, plan.layers.name
+    words = [f"scheme={name}", "grid=none", f"seed={config.seed}", f"trials={failed.trials or 1}"]
+    if config.plugins:
+        words.insert(0, f"plugins=[{','.join(repr(str(absolute(plugin))) for plugin in config.plugins)}]")
+    words += ["cluster=inline", "tracking=none", f"workspace={absolute(config.workspace)}"]
+    command = " ".join(
+        ["ris-sweep", shlex.join(words), *failed.point.overrides(also=plan.layers.base_values)]
+    )
+    where = f" in batch {failed.batch}" if failed.trials else ""
+    return (
+        f"{point_name(series, failed.point)} failed{where}: {failed.failure.cause}\nReplay it with: {command}"
+    )

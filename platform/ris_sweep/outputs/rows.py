@@ -1,0 +1,28 @@
+"""The rows of results.csv, from the outcomes of a plan's points."""
+
+from collections.abc import Iterator
+
+from ris_sweep.batches.jobs import Work
+from ris_sweep.estimates.intervals import Estimate
+from ris_sweep.estimates.stopping import Status
+from ris_sweep.outputs.table import Row
+from ris_sweep.points.plan import Plan
+from ris_sweep.points.point import plain
+
+
+def result_rows(plan: Plan, work: Work, unfinished: str = Status.INTERRUPTED) -> Iterator[Row]:
+    """By series, point and metric; a metric's iterations come before its final value."""
+    for series, outcome in work.outcomes:
+        values = outcome.point.values
+        parameters = {name: plain(values[name]) for name in plan.columns}
+        for name, metric in series.metrics(outcome.point).items():
+            estimates, ended = outcome.estimates(name)
+            status, final = ended or unfinished, estimates[-1]
+            by_iteration = dict(enumerate(estimates, metric.first_iteration)) if metric.iterations else {}
+            if (shown := series.series.iteration) is None:
+                for iteration, estimate in by_iteration.items():
+                    yield Row(series.label, parameters, iteration, name, estimate, status)
+            elif by_iteration:
+                final = by_iteration.get(shown, Estimate())
+                status = status if shown in by_iteration else Status.SKIPPED
+            yield Row(series.label, parameters, None, name, final, status)

@@ -1,0 +1,88 @@
+"""results.csv: its rows, and the text form that spreadsheets leave alone."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ris_sweep.config.overrides import format_value
+from ris_sweep.estimates.intervals import Estimate
+
+RESULT_COLUMNS = ("iteration", "metric", "value", "ci_low", "ci_high", "trials", "errors", "status")
+
+# A spreadsheet runs a cell that starts so as a formula, unless an apostrophe stands in front.
+_FORMULA = re.compile(r"'*\s*[=+\-@\t\r]")
+_NUMBER = re.compile(r"-?(\d+\.?\d*(e[-+]?\d+)?|inf)")
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    series: str
+    parameters: dict[str, Any]
+    iteration: int | None
+    metric: str
+    estimate: Estimate
+    status: str
+
+
+def text_cell(text: str) -> str:
+    """
+    >>> text_cell("=1+1"), text_cell("-inf"), text_of_cell("'=1+1")
+    ("'=1+1", '-inf', '=1+1')
+    """
+    return f"'{text}" if _FORMULA.match(text) and not _NUMBER.fullmatch(text) else text
+
+
+def text_of_cell(cell: str) -> str:
+    """The inverse of `text_cell`."""
+    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+
+
+def csv_text(header: Sequence[str], lines: Iterable[Iterable[Any]]) -> str:
+    """Numbers keep every digit, and None is an empty cell."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(header)
+    writer.writerows(
+        ["" if cell is None else text_cell(format_value(cell)) for cell in line] for line in lines
+    )
+    return text.getvalue()
+
+
+def results_csv(columns: Sequence[str], rows: Iterable[Row]) -> str:
+    def cells(row: Row) -> Iterator[Any]:
+        found = row.estimate
+        yield from (row.series, *(row.parameters[name] for name in columns), row.iteration, row.metric)
+        yield from (found.value, found.ci_low, found.ci_high, found.trials, found.errors, str(row.status))
+
+    return csv_text(["series", *columns, *RESULT_COLUMNS], map(cells, rows))
+
+
+def _number(cell: str) -> float | None:
+    return float(cell) if cell else None
+
+
+def _parameter(cell: str) -> Any:
+    if _NUMBER.fullmatch(cell):
+        return int(cell) if cell.lstrip("-").isdigit() else float(cell)
+    return {"": None, "true": True, "false": False}.get(cell, text_of_cell(cell))
+
+
+def parse_results(text: str) -> tuple[list[str], list[Row]]:
+    """The parameter columns and the rows of a results.csv."""
+    header, *lines = csv.reader(io.StringIO(text, newline=""))
+    columns = header[1 : -len(RESULT_COLUMNS)]
+    rows = []
+    for series, *parameters, iteration, metric, value, low, high, trials, errors, status in lines:
+        estimate = Estimate(_number(value), _number(low), _number(high), int(trials), _number(errors))
+        values = dict(zip(columns, map(_parameter, parameters), strict=True))
+        number = int(iteration) if iteration else None
+        rows.append(Row(text_of_cell(series), values, number, text_of_cell(metric), estimate, status))
+    return columns, rows
+
+
+def read_results(folder: Path) -> tuple[list[str], list[Row]]:
+    return parse_results((folder / "results.csv").read_text(encoding="utf-8-sig"))

@@ -1,0 +1,196 @@
+"""Work out each series' parameter values and axes from the layers that set them.
+
+From the bottom: the scheme's defaults, its default channel and grid, the figure, the series, the user.
+"""
+
+from dataclasses import dataclass, field
+
+from ris_sweep.config.compose import Catalogue
+from ris_sweep.config.model import Figure, Layer, Request, Series, Sizing, Values
+from ris_sweep.config.overrides import format_value
+from ris_sweep.config.validation import validated
+from ris_sweep.contract.registry import LoadedScheme, find_scheme
+from ris_sweep.errors import InputError, did_you_mean
+from ris_sweep.points.point import group_of, parameter_fields
+
+_NOT_PARAMETERS = {"scheme": ("name", "budgets"), "channel": ("schemes",)}
+
+
+@dataclass
+class SeriesSpec:
+    """A series after all layers. A parameter is in `values` or in `axes`, never both."""
+
+    series: Series
+    values: Values = field(default_factory=dict)
+    axes: Values = field(default_factory=dict)
+    search: Values = field(default_factory=dict)
+    sizings: list[Sizing] = field(default_factory=list)
+    overridden: list[str] = field(default_factory=list)
+
+    def apply(self, layer: Layer) -> None:
+        self.values.update(layer.set)
+        self.axes = {name: axis for name, axis in self.axes.items() if name not in layer.set}
+        self.add_axes(layer.grid)
+        self.search.update(layer.search.given())
+
+    def add_axes(self, grid: Values) -> None:
+        self.axes = {name: axis for name, axis in {**self.axes, **grid}.items() if axis is not None}
+        self.values = {name: value for name, value in self.values.items() if name not in self.axes}
+
+
+class Layers:
+    def __init__(self, request: Request, catalogue: Catalogue) -> None:
+        self.request, self.config, self._catalogue = request, request.config, catalogue
+        self.loaded = self._find_scheme()
+        self.name = self.loaded.source.name
+        self.notices: list[str] = []
+        self._check_channel(self.config.channel, request.choices.get("channel", "channel"))
+        self.user_values = self._parameters({"scheme": self.config.scheme, "channel": self.config.channel})
+        self._check_names(self.config.grid, "grid.")
+        self.base_values = {} if "channel" in request.choices else self._parameters(self._default("channel"))
+        budgets = self.config.scheme.get("budgets") or self._default("scheme").get("scheme", {}).get(
+            "budgets"
+        )
+        self.scheme_budgets: Values = budgets or {}
+        self.figure = self.config.figure and self._without_presets(self.config.figure)
+
+    def _find_scheme(self) -> LoadedScheme:
+        figure, name = self.config.figure, self.config.scheme.get("name")
+        if figure and name and str(name).lower() != figure.scheme.lower():
+            raise InputError(
+                f"scheme={name}: figure {figure.name} is of scheme {figure.scheme}. Drop one of them."
+            )
+        if not (figure or name):
+            option = self.request.choices.get("scheme")
+            if option:
+                raise InputError(
+                    f"scheme={option}: its file must give `name`, or start from `defaults: [NAME]`."
+                )
+            raise InputError("Nothing to run. Give figure=NAME or scheme=NAME; `ris-sweep list` shows both.")
+        return find_scheme(figure.scheme if figure else str(name), self.config.plugins)
+
+    def _default(self, group: str) -> Values:
+        """The option of `group` that is named after the scheme, if there is one."""
+        return self._catalogue.load(group, self.name) if self.name in self._catalogue.options(group) else {}
+
+    def _check_channel(self, channel: Values, option: str) -> None:
+        if self.name in channel.get("schemes", [self.name]):
+            return
+        fitting = self._catalogue.channels_for(self.name)
+        fix = f"These do: {', '.join(fitting)}." if fitting else "It has only its own: leave channel= out."
+        raise InputError(f"channel={option} does not fit scheme {self.name}. {fix}")
+
+    def _check_names(self, values: Values, prefix: str) -> None:
+        fields = parameter_fields(self.loaded.type)
+        for name in values:
+            if name not in fields:
+                known = [prefix + known for known in fields]
+                for nested in (
+                    values[name] if isinstance(values[name], dict) and name in _NOT_PARAMETERS else ()
+                ):
+                    name = f"{name}.{nested}"
+                raise InputError(
+                    f"{prefix}{name}: {self.name} has no such parameter. {did_you_mean(str(name), known)}"
+                )
+
+    def _parameters(self, root: Values) -> Values:
+        """The parameters in a config's scheme and channel groups, by bare name."""
+        kind = self.loaded.type
+        keys = [f"{group_of(kind, name)}.{name}" for name in parameter_fields(kind)]
+        values = {}
+        for group, others in _NOT_PARAMETERS.items():
+            for name, value in (root.get(group) or {}).items():
+                if name in others:
+                    continue
+                if (key := f"{group}.{name}") not in keys:
+                    raise InputError(f"{key}: {self.name} has no such parameter. {did_you_mean(key, keys)}")
+                values[name] = value
+        return values
+
+    def _without_presets(self, figure: Figure) -> Figure:
+        """The same figure with its presets' values written out, so that it needs no other file."""
+
+        def written_out(layer: Figure | Series) -> Values:
+            values: Values = {}
+            for preset in layer.presets:
+                group, _, option = preset.partition("/")
+                if group not in _NOT_PARAMETERS:
+                    raise InputError(f"figure preset {preset}: write channel/NAME or scheme/NAME.")
+                root = self._catalogue.load(group, option)
+                self._check_channel(root.get("channel", {}), option)
+                values |= self._parameters(root)
+            for part in (layer, *layer.budgets.values()):
+                self._check_names(part.set, "figure set.")
+                self._check_names(part.grid, "figure grid.")
+            return {"presets": (), "set": values | layer.set}
+
+        ids = [series.id for series in figure.series]
+        for index, series in enumerate(figure.series):
+            if series.id in ids[:index]:
+                raise InputError(f"figure {figure.name}: two series have the id {series.id}. Rename one.")
+            if series.like and series.like not in ids[:index]:
+                raise InputError(f"figure {figure.name}: like={series.like} must name an earlier series.")
+        each = tuple(series.model_copy(update=written_out(series)) for series in figure.series)
+        return figure.model_copy(update={**written_out(figure), "series": each})
+
+    def specs(self) -> list[SeriesSpec]:
+        sizing = self.scheme_budgets.get(self.config.budget.name) or {}
+        scheme_sizing = validated(Sizing, sizing, f"scheme.budgets.{self.config.budget.name}.")
+        specs = []
+        for series in self.figure.series if self.figure else [Series(id=self.name)]:
+            spec = SeriesSpec(series, dict(self.base_values), sizings=[scheme_sizing])
+            if self.figure:
+                self._apply_figure(spec, self.figure)
+            else:
+                spec.add_axes(self._default("grid").get("grid") or dict(self.loaded.type.default_grid))
+                self._check_names(spec.axes, "default grid.")
+            self._apply_user(spec)
+            specs.append(spec)
+        return specs
+
+    def _apply_figure(self, spec: SeriesSpec, figure: Figure) -> None:
+        for layer in (figure, spec.series):
+            sizing = layer.budgets.get(self.config.budget.name, Sizing())
+            spec.apply(layer)
+            spec.apply(sizing)
+            spec.sizings.append(sizing)
+        own = spec.series.set
+        # A label such as "N = 128" must not go on claiming a value that the user replaced.
+        for name, value in self.user_values.items():
+            if name in own and format_value(own[name]).lower() != format_value(value).lower():
+                spec.overridden.append(f"{name}={format_value(value)}")
+
+    def _apply_user(self, spec: SeriesSpec) -> None:
+        if "grid" in self.request.choices:
+            spec.axes = {}
+        spec.search.update(self.config.search.given())
+        if searched := spec.search.get("parameter"):
+            spec.search["parameter"] = searched = searched.rpartition(".")[2]
+            if searched not in parameter_fields(self.loaded.type):
+                hint = did_you_mean(searched, parameter_fields(self.loaded.type))
+                raise InputError(f"search.parameter={searched}: {self.name} has no such parameter. {hint}")
+            for key in ("grid", "scheme", "channel"):
+                if f"{key}.{searched}" in self.request.typed_keys:
+                    raise InputError(
+                        f"{key}.{searched} is what the search looks for. Use search.bracket instead."
+                    )
+        spec.add_axes(self.config.grid)
+        for name, value in self.user_values.items():
+            typed = f"{group_of(self.loaded.type, name)}.{name}" in self.request.typed_keys
+            if name not in spec.axes:
+                spec.values[name] = value
+            elif typed or self.config.grid.get(name) is None:
+                spec.axes[name] = Pinned(value)
+                if f"grid.{name}" in self.request.typed_keys:
+                    self.notices.append(
+                        f"{name} is set to {format_value(value)}, which replaces grid.{name}."
+                    )
+        spec.axes.pop(searched or "", None)
+        spec.values.pop(searched or "", None)
+
+
+@dataclass(frozen=True)
+class Pinned:
+    """An axis held at one value. It keeps its column in the results."""
+
+    value: object

@@ -1,0 +1,211 @@
+"""Expand a request into series of checked points. All bad input is refused here, before anything starts."""
+
+import itertools
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from ris_sweep.config.compose import Catalogue
+from ris_sweep.config.model import Figure, Request, RunConfig, Search, Series, Values
+from ris_sweep.contract.metrics import Exact, Metric, Rate
+from ris_sweep.contract.registry import LoadedScheme
+from ris_sweep.errors import InputError, did_you_mean
+from ris_sweep.points.axes import MOST_POINTS, axis_values
+from ris_sweep.points.budget import sized_budget
+from ris_sweep.points.layers import Layers, Pinned, SeriesSpec
+from ris_sweep.points.point import Point, group_of, parameter_fields, plain
+
+_DEFAULT_TOLERANCE_OF_BRACKET = 0.01
+_ORIGINS = {"ours": "ours", "reconstruction": "our reconstruction"}
+
+
+@dataclass(frozen=True)
+class SearchPlan:
+    parameter: str
+    metric: str
+    target: float
+    bracket: tuple[float, float]
+    tolerance: float
+    derived: str | None
+
+
+@dataclass(frozen=True)
+class SeriesPlan:
+    """With a search, each point stands at the bracket's lower end."""
+
+    series: Series
+    label: str
+    axes: dict[str, list[Any]]
+    points: list[Point]
+    budget: Values
+    search: SearchPlan | None
+
+    def metrics(self, point: Point) -> dict[str, Metric]:
+        """What results.csv reports of `point`."""
+        if not self.search:
+            wanted = self.series.metrics
+            return {name: m for name, m in point.metrics.items() if wanted is None or name in wanted}
+        name, derived = self.search.parameter, self.search.derived
+        label, unit = parameter_label(point.loaded, name)
+        required: dict[str, Metric] = {
+            f"required_{name}": Metric(f"Required {_in_sentence(label)}", unit=unit)
+        }
+        if derived:
+            metric = point.metrics[derived]
+            required[f"required_{derived}"] = Metric(
+                f"Required {_in_sentence(metric.label)}", unit=metric.unit
+            )
+        return required
+
+
+@dataclass(frozen=True)
+class Plan:
+    request: Request
+    layers: Layers
+    series: list[SeriesPlan]
+    columns: list[str]
+    notes: list[str]
+
+    @property
+    def config(self) -> RunConfig:
+        return self.request.config
+
+    @property
+    def figure(self) -> Figure | None:
+        return self.layers.figure
+
+    @property
+    def name(self) -> str:
+        return self.figure.name if self.figure else self.layers.name
+
+    def metrics(self) -> dict[str, Metric]:
+        """Every reported metric, as the first point that has it declares it."""
+        metrics: dict[str, Metric] = {}
+        for series in self.series:
+            for point in series.points:
+                for name, metric in series.metrics(point).items():
+                    metrics.setdefault(name, metric)
+        return metrics
+
+
+def _in_sentence(label: str) -> str:
+    return label[0].lower() + label[1:] if label[1:].islower() and " " in label else label
+
+
+def parameter_label(loaded: LoadedScheme, name: str) -> tuple[str, str]:
+    """A parameter's name on an axis, and its unit."""
+    extra = parameter_fields(loaded.type)[name].json_schema_extra or {}
+    return extra.get("label") or name, extra.get("unit", "")
+
+
+def make_plan(request: Request, catalogue: Catalogue) -> Plan:
+    layers = Layers(request, catalogue)
+    specs = layers.specs()
+    axes = [
+        {
+            n: [axis.value] if isinstance(axis, Pinned) else axis_values(n, axis)
+            for n, axis in spec.axes.items()
+        }
+        for spec in specs
+    ]
+    count = sum(math.prod(map(len, each.values())) for each in axes)
+    if count > MOST_POINTS:
+        sizes = " x ".join(f"{len(values)} {name}" for name, values in axes[0].items())
+        raise InputError(f"The grid has {count:,} points ({sizes}); the limit is {MOST_POINTS:,}. Use fewer.")
+    series = [_plan_series(layers, spec, each) for spec, each in zip(specs, axes, strict=True)]
+    labels = [each.label for each in series]
+    if repeated := next((label for label in labels if labels.count(label) > 1), None):
+        raise InputError(f"Two series have the label {repeated!r}. Give each its own.")
+    return Plan(request, layers, series, _varied_parameters(series), _notes(layers, series))
+
+
+def _plan_series(layers: Layers, spec: SeriesSpec, axes: dict[str, list[Any]]) -> SeriesPlan:
+    config, search = layers.config, Search(**spec.search)
+    values = dict(spec.values)
+    if spec.search:
+        for key in ("parameter", "target", "bracket"):
+            if key not in spec.search:
+                raise InputError(f"search.{key} is missing. A search needs parameter, target and bracket.")
+        values[spec.search["parameter"]] = min(spec.search["bracket"])
+    points: dict[str, Point] = {}
+    for combination in itertools.product(*axes.values()):
+        try:
+            point = Point(layers.loaded, {**values, **dict(zip(axes, combination, strict=True))})
+        except InputError as error:
+            raise InputError(_as_typed(str(error), layers, spec)) from None
+        point.check_memory(runs_here=config.cluster.name != "remote")
+        known = point.values
+        points.setdefault(repr([known[name] for name in axes]), point)  # an axis may list a value twice
+    label = spec.series.label or spec.series.id
+    if spec.series.origin:
+        label += f" ({_ORIGINS[spec.series.origin]})"
+    if spec.overridden:
+        label += f" [{', '.join(spec.overridden)}]"
+    listed = list(points.values())
+    budget = sized_budget(config, spec.sizings)
+    return SeriesPlan(
+        spec.series, label, axes, listed, budget, _plan_search(search, listed) if spec.search else None
+    )
+
+
+def _as_typed(message: str, layers: Layers, spec: SeriesSpec) -> str:
+    """Name the axis, not the parameter, where the bad value came from one."""
+    for name, axis in spec.axes.items():
+        key = f"{group_of(layers.loaded.type, name)}.{name}"
+        if message.startswith(f"{key}=") and not isinstance(axis, Pinned):
+            return f"grid.{name}{message.removeprefix(key)}"
+    return message
+
+
+def _plan_search(search: Search, points: list[Point]) -> SearchPlan:
+    assert search.parameter and search.bracket and search.target is not None
+    low, high = sorted(search.bracket)
+    if low == high:
+        raise InputError(f"search.bracket=[{low:g},{high:g}] is empty. Give two different ends.")
+    name = search.metric or next(iter(points[0].layout.metrics or points[0].metrics))
+    for point in points:
+        if not isinstance(point.values[search.parameter], float):
+            raise InputError(f"search.parameter={search.parameter} is not a real number. Sweep it with grid.")
+        point.at(search.parameter, high)
+        if name not in point.metrics:
+            raise InputError(f"search.metric={name}: no such metric. {did_you_mean(name, point.metrics)}")
+        metric = point.metrics[name]
+        most = metric.maximum if isinstance(metric, Rate) else math.inf
+        if metric.log_axis and not 0 < search.target < most:
+            raise InputError(
+                f"search.target={search.target:g}: {name} cannot cross it. Give one in (0, {most:g})."
+            )
+        exact = [key for key, metric in point.metrics.items() if isinstance(metric, Exact)]
+        if search.derived and search.derived not in exact:
+            hint = did_you_mean(search.derived, exact) if exact else "This scheme has none."
+            raise InputError(f"search.derived={search.derived}: not an exact metric. {hint}")
+    tolerance = search.tolerance or _DEFAULT_TOLERANCE_OF_BRACKET * (high - low)
+    return SearchPlan(search.parameter, name, search.target, (low, high), tolerance, search.derived)
+
+
+def _varied_parameters(series: list[SeriesPlan]) -> list[str]:
+    """The axes, then the parameters that tell series apart."""
+    names = dict.fromkeys(name for each in series for name in each.axes)
+    searched = {each.search.parameter for each in series if each.search}
+    firsts = [each.points[0].values for each in series]
+    names |= dict.fromkeys(
+        name for name in firsts[0] if any(other[name] != firsts[0][name] for other in firsts)
+    )
+    return [name for name in names if name not in searched]
+
+
+def _notes(layers: Layers, series: list[SeriesPlan]) -> list[str]:
+    if figure := layers.figure:
+        sizing = figure.budgets.get(layers.config.budget.name)
+        return [*figure.notes, *(sizing.notes if sizing else ())]
+    notes = dict.fromkeys(note for point in series[0].points for note in point.notes())
+    point = series[0].points[0]
+    fitted = [
+        f"{name} = {plain(point.values[name])}"
+        for name, field in parameter_fields(layers.loaded.type).items()
+        if (field.json_schema_extra or {}).get("source") == "fitted" and name not in series[0].axes
+        if point.values[name] == field.default
+    ]
+    if fitted and not any("fitted" in note.lower() for note in notes):
+        notes[f"Fitted to the paper's text: {', '.join(fitted)}."] = None
+    return list(notes)
