@@ -3,6 +3,8 @@
 import difflib
 from collections.abc import Iterable
 
+ERROR_PREFIX = "ris-sweep: error: "
+
 
 class SweepError(Exception):
     """The sweep cannot go on: a full disk, a damaged store, a lost cluster."""

@@ -7,7 +7,7 @@ from importlib import metadata
 
 from ris_sweep.cli.arguments import parse_arguments
 from ris_sweep.cli.console import say, warn
-from ris_sweep.errors import InputError, SweepError, did_you_mean
+from ris_sweep.errors import ERROR_PREFIX, InputError, SweepError, did_you_mean
 from ris_sweep.privacy import NO_OUTBOUND_REQUESTS
 
 _COMMANDS = {
@@ -83,7 +83,7 @@ def main(argv: list[str] | None = None) -> int:
     try:
         return _dispatch(sys.argv[1:] if argv is None else argv)
     except SweepError as error:
-        warn(f"ris-sweep: error: {error}")
+        warn(f"{ERROR_PREFIX}{error}")
         return error.exit_code
     except KeyboardInterrupt:
         return 130

@@ -1,8 +1,10 @@
 """`ris-sweep key=value ...`: run a figure, a sweep or a multirun."""
 
+import os
 from dataclasses import replace
 from pathlib import Path
 
+from ris_sweep.api import FOLDERS_VARIABLE
 from ris_sweep.cli.arguments import Arguments
 from ris_sweep.cli.console import say, warn
 from ris_sweep.cli.progress import ConsoleObserver
@@ -41,5 +43,8 @@ def main(arguments: Arguments) -> int:
     for job, result in enumerate(run_sweeps(sweeps, ConsoleObserver())):
         inline = sweeps[job].plan.config.cluster.name == "inline"
         print_summary(result, sweeps[job].workspace, with_traceback=inline)
+        if listing := os.environ.get(FOLDERS_VARIABLE):
+            with Path(listing).open("a", encoding="utf-8") as file:
+                file.write(f"{result.folder}\0")
         failed |= result.record.status == "failed"
     return INTERRUPTED_EXIT_CODE if stop_requested() else int(failed)

@@ -62,7 +62,8 @@ def _plain(value: Any) -> Any:
 
 def _unquoted(text: str) -> str:
     text = text.strip()
-    return text[1:-1] if len(text) > 1 and text[0] == text[-1] and text[0] in "'\"" else text
+    quoted = len(text) > 1 and text[0] == text[-1] and text[0] in "'\""
+    return text[1:-1].replace("\\" + text[0], text[0]) if quoted else text
 
 
 def _parse(key: str, text: str) -> Override | str | list[str]:

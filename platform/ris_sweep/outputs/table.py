@@ -86,3 +86,12 @@ def parse_results(text: str) -> tuple[list[str], list[Row]]:
 
 def read_results(folder: Path) -> tuple[list[str], list[Row]]:
     return parse_results((folder / "results.csv").read_text(encoding="utf-8-sig"))
+
+
+def read_claims(folder: Path) -> list[dict[str, str]]:
+    """The rows of claims.csv, as text; none for a run without a figure."""
+    path = folder / "claims.csv"
+    if not path.is_file():
+        return []
+    with path.open(encoding="utf-8", newline="") as file:
+        return [{key: text_of_cell(cell) for key, cell in row.items()} for row in csv.DictReader(file)]

@@ -1,15 +1,13 @@
 """What a run's folder looks like in MLflow: parameters, tags, curves and a description."""
 
-import csv
 import math
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 
 from ris_sweep.outputs.plot_spec import is_number, lines_of
 from ris_sweep.outputs.record import RunRecord
-from ris_sweep.outputs.table import Row, text_of_cell
+from ris_sweep.outputs.table import Row
 
 ID_TAG = "ris_sweep.id"
 VERDICTS = ("holds", "differs", "inconclusive")
@@ -18,14 +16,6 @@ VERDICTS = ("holds", "differs", "inconclusive")
 _MOST_CURVES = 60
 _LONGEST_VALUE = 5000
 _LONGEST_KEY_PART = 90
-
-
-def read_claims(folder: Path) -> list[dict[str, str]]:
-    path = folder / "claims.csv"
-    if not path.is_file():
-        return []
-    with path.open(encoding="utf-8", newline="") as file:
-        return [{key: text_of_cell(cell) for key, cell in row.items()} for row in csv.DictReader(file)]
 
 
 def _key_part(text: str) -> str:

@@ -1,0 +1,42 @@
+# Needs only Python 3.11+ and make. uv goes into .tools and the locked dependencies into .venv.
+PYTHON ?= python3
+UV := .tools/bin/uv
+BIN := .venv/bin
+
+.PHONY: demo test test-slow lint install clean
+
+demo: .venv/.installed
+	$(BIN)/ris-sweep figure=alamouti_fig4
+
+test: .venv/.developing
+	$(BIN)/pytest -q
+
+test-slow: .venv/.developing
+	$(BIN)/pytest -q -m slow
+
+lint: .venv/.developing
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+install: .venv/.installed
+
+$(UV):
+	$(PYTHON) -m venv .tools
+	.tools/bin/python -m pip install --quiet --disable-pip-version-check 'uv>=0.13,<0.14'
+
+# uv uses this Python if ris-sweep supports it, and otherwise finds or fetches one that it does.
+SUPPORTED = $(shell $(PYTHON) -c 'import sys; print(sys.executable * ((3, 11) <= sys.version_info < (3, 14)))')
+SYNC = $(UV) sync --quiet --frozen --inexact --compile-bytecode --system-certs $(if $(SUPPORTED),--python '$(SUPPORTED)')
+
+.venv/.installed: pyproject.toml uv.lock | $(UV)
+	$(SYNC) --no-dev
+	touch $@
+
+.venv/.developing: pyproject.toml uv.lock | $(UV)
+	$(SYNC) --all-extras
+	touch $@
+
+clean:
+	rm -rf .tools .venv

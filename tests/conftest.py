@@ -1,0 +1,40 @@
+"""Switch off Ray's and MLflow's outbound requests before any test imports or starts them."""
+
+import os
+import signal
+from dataclasses import dataclass
+
+import pytest
+
+from ris_sweep.batches.worker import ONE_THREAD
+from ris_sweep.cli.main import main
+from ris_sweep.privacy import NO_OUTBOUND_REQUESTS, RAY_ON_LOOPBACK
+
+os.environ.update(NO_OUTBOUND_REQUESTS | RAY_ON_LOOPBACK | ONE_THREAD)
+for name in ("RAY_ADDRESS", "MLFLOW_TRACKING_URI"):
+    os.environ.pop(name, None)
+
+
+@dataclass
+class Outcome:
+    returncode: int
+    stdout: str
+    stderr: str
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch, capsys):
+    """Call the command in this process, in an empty folder. Far quicker than `run_cli`; for inline runs."""
+    monkeypatch.chdir(tmp_path)
+    environment = dict(os.environ)
+    handlers = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)}
+
+    def call(*words):
+        capsys.readouterr()
+        return Outcome(main([str(word) for word in words]), *capsys.readouterr())
+
+    yield call
+    for number, handler in handlers.items():
+        signal.signal(number, handler)
+    os.environ.clear()
+    os.environ.update(environment)
