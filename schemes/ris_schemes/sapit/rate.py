@@ -17,6 +17,7 @@ from ris_schemes.sapit.state_evolution import LargeSystem, Level, State
 
 # From no feedback to enough to make even 512-QAM certain.
 FEEDBACK_SNRS = np.r_[0, np.geomspace(1e-3, 1e4, 200)]
+# Only a recursion right at a threshold needs this many steps; its last state then understates the SNRs.
 MAX_STEPS = 20_000
 
 

@@ -70,6 +70,7 @@ class Sapit(Scheme[Settings, Channel]):
             passes = settings.iterations
             per_sub_block = channel.tx_antennas * (settings.receiver in ("tmp", "random_phase"))
             products = matrix_size * settings.sub_blocks * (settings.slots_per_sub_block + per_sub_block)
+        # A nominal cost, not a measured one: the batch size is part of the seeding.
         seconds = passes * (3e-4 + 2e-10 * products)
         return int(np.clip(0.1 / seconds, 1, 100))
 

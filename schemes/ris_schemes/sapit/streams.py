@@ -14,6 +14,8 @@ from ris_phy.modem import Constellation, SoftSymbols, constellation
 from ris_schemes.sapit.parameters import Channel, Settings
 
 CODE = ConvolutionalCode((0o171, 0o133))
+
+# For the early stop: a variance too small to watch, and a relative rise too large to be noise.
 NEGLIGIBLE_VARIANCE = 1e-7
 SHARP_RISE = 0.1
 
