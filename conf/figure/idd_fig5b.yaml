@@ -31,6 +31,7 @@ series:
     presets: [scheme/idd_literal]
     set: {refinement_rounds: 3, pilot_shift: false}
     like: literal
+    line: dotted
   - id: ours
     label: "Soft, ρ = 3"
     origin: ours
