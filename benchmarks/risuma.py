@@ -1,0 +1,95 @@
+"""RISUMA frames against the work that they cannot avoid. Run `python -m benchmarks.risuma`."""
+
+from benchmarks.measure import cpu_seconds, peak_memory_mb, report
+
+# isort: split
+from unittest import mock
+
+import numpy as np
+
+from ris_phy.fading import complex_normal
+from ris_schemes.risuma import Risuma, link
+from ris_schemes.risuma.jdce import detect_paths
+from ris_schemes.risuma.pilot_model import PilotModel
+from tests.schemes.risuma.cases import FIGURE_5
+from tests.support.trials import generator, make_scheme
+
+
+def prepared(**values: object) -> Risuma:
+    scheme = make_scheme(Risuma, **values)
+    scheme.setup()
+    return scheme
+
+
+def frame_ms(scheme: Risuma, batches: int, repeats: int = 1) -> float:
+    trials = scheme.batch_trials()
+    scheme.simulate(generator(1), 1)
+    seconds = cpu_seconds(lambda: [scheme.simulate(generator(0, n), trials) for n in range(batches)], repeats)
+    return 1e3 * seconds / (batches * trials)
+
+
+def known_channels() -> None:
+    scheme, batches = prepared(), 20
+    decoder = scheme.link.decoder
+    with mock.patch.object(scheme.link, "decoder", wraps=decoder, code=decoder.code) as spy:
+        for batch in range(batches):
+            scheme.simulate(generator(0, batch), scheme.batch_trials())
+    words = [call.args[0] for call in spy.decode.call_args_list]
+    frames = batches * scheme.batch_trials()
+    decoding_ms = 1e3 * cpu_seconds(lambda: [decoder.decode(llrs) for llrs in words]) / frames
+    whole_ms = frame_ms(scheme, batches, 5)
+    report("Known channels, AEVD, 20 users: ms per frame", whole_ms, at_most=21 / 2)
+    report("  its list decoding, ms", decoding_ms)
+    report("  frame over list decoding", whole_ms / decoding_ms, at_most=1.5)
+    for design, structure in [("aevd", "c1"), ("asdr", "c0"), ("asdr", "c1")]:
+        other = prepared(ris_design=design, ris_structure=structure)
+        report(f"  with {design.upper()} under {structure.upper()}, ms per frame", frame_ms(other, 1))
+
+
+def jdce_iterations() -> None:
+    scheme = prepared(csi="jdce", active_users=100, tx_power_dbm=24)
+    with mock.patch.object(link, "estimate_links", wraps=link.estimate_links) as spy:
+        scheme.simulate(generator(0), 1)
+    slots = [call.args[:2] for call in spy.call_args_list]
+    pilots = scheme.link.books.conjugate_pilots
+    spread = complex_normal(generator(1), (pilots.shape[1], 2 * scheme.channel.ris_elements), np.complex64)
+    product_ms = 1e3 * cpu_seconds(lambda: pilots @ spread, 20)
+    report("JDCE, 100 users: the product (1024 x 440) (440 x 128) of (8), ms", product_ms)
+    for search in ("exhaustive", "screened"):
+        settings = scheme.settings.model_copy(update={"pilot_search": search})
+
+        def iterations(settings=settings) -> int:
+            model = PilotModel(scheme.link.books, slots[0][1].ris_bs)
+            return sum(len(detect_paths(signal, model, settings, blocked=True)) + 1 for signal, _ in slots)
+
+        iteration_ms = 1e3 * cpu_seconds(iterations, 1) / iterations()
+        report(
+            f"  {search} iteration, set-up included, over that product",
+            iteration_ms / product_ms,
+            at_most=1.5,
+        )
+
+
+def estimated_channels() -> None:
+    blocked = {"csi": "jdce", "tx_power_dbm": 13}
+    report("JDCE, 20 users: ms per frame", frame_ms(prepared(**blocked), 8), at_most=350 / 2)
+    report("  with the exhaustive search", frame_ms(prepared(**blocked, pilot_search="exhaustive"), 8))
+    direct = prepared(csi="jdce", direct_paths=1, user_ris_paths=1, tx_power_dbm=8)
+    report("  with direct links", frame_ms(direct, 8))
+
+
+def memory() -> None:
+    for values in (
+        {"csi": "jdce", "direct_paths": 1, "ris_design": "asdr", "ris_structure": "c1"},
+        FIGURE_5 | {"ris_bs_model": "rayleigh", "tx_power_dbm": 32},
+    ):
+        scheme = prepared(active_users=100, **values)
+        scheme.simulate(generator(0), scheme.batch_trials())
+    report("Peak memory of this process after frames of 100 users, MB", peak_memory_mb(), at_most=1000)
+
+
+if __name__ == "__main__":
+    known_channels()
+    jdce_iterations()
+    estimated_channels()
+    memory()

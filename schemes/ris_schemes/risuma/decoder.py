@@ -1,0 +1,83 @@
+"""The data phase (18)-(21): MMSE filtering, CRC-aided list decoding and cancellation."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ris_phy.jit import kernel
+from ris_phy.polar import ListDecoder
+from ris_schemes.risuma.small_matrices import mmse_errors
+
+
+class MatchedSlot(NamedTuple):
+    """All that the decoder needs of one slot. T holds the signatures t_i as the receiver believes them."""
+
+    pilots: np.ndarray  # (users,)
+    gram: np.ndarray  # T^H T, (users, users)
+    outputs: np.ndarray  # T^H y_f: real parts above imaginary parts, (2 users, code_length)
+
+
+class Decoded(NamedTuple):
+    """The accepted messages."""
+
+    slots: np.ndarray
+    pilots: np.ndarray
+    payloads: np.ndarray
+
+
+@kernel(fastmath={"contract"})
+def _slot_llrs(
+    gram: np.ndarray, outputs: np.ndarray, pending: np.ndarray, symbols: np.ndarray, llrs: np.ndarray
+) -> None:
+    """(20) for the `pending` users, after the `symbols` of all others are subtracted."""
+    users, waiting = len(gram), np.flatnonzero(pending)
+    reduced = np.empty((len(waiting), len(waiting)), np.complex128)
+    for row in range(len(waiting)):
+        for column in range(len(waiting)):
+            reduced[row, column] = gram[waiting[row], waiting[column]]
+    errors = mmse_errors(reduced)
+    for row in range(len(waiting)):
+        scale, total = 4 / errors[row, row].real, np.zeros(outputs.shape[1])
+        for column in range(len(waiting)):
+            weight = errors[row, column] * scale
+            real, imaginary = outputs[waiting[column]], outputs[users + waiting[column]]
+            for bit in range(len(total)):
+                total[bit] += weight.real * real[bit] - weight.imag * imaginary[bit]
+        for user in range(users):
+            if not pending[user]:
+                leak = 0.0
+                for column in range(len(waiting)):
+                    leak += scale * (errors[row, column] * gram[waiting[column], user]).real
+                for bit in range(len(total)):
+                    total[bit] -= leak * symbols[user, bit]
+        for bit in range(len(total)):
+            llrs[row, bit] = total[bit]
+
+
+def decode_slots(slots: Sequence[MatchedSlot], decoder: ListDecoder) -> Decoded:
+    """Decode many slots side by side. A slot ends with the first round that accepts nobody."""
+    code = decoder.code
+    counts = [len(slot.pilots) for slot in slots]
+    edges = np.cumsum([0, *counts]).tolist()
+    slot_of = np.repeat(np.arange(len(slots)), counts)
+    pending = np.ones(len(slot_of), bool)
+    payloads = np.zeros((len(slot_of), code.info_bits), np.uint8)
+    symbols = np.zeros((len(slot_of), code.length), np.int8)
+    tried = np.arange(len(slot_of))
+    while len(tried):
+        llrs, filled = np.empty((len(tried), code.length), np.float32), 0
+        for number, waiting in enumerate(np.bincount(slot_of[tried]).tolist()):
+            if waiting:
+                slot, users = slots[number], slice(edges[number], edges[number + 1])
+                _slot_llrs(slot.gram, slot.outputs, pending[users], symbols[users], llrs[filled:])
+                filled += waiting
+        decoding = decoder.decode(llrs)
+        accepted = tried[decoding.crc_passed]
+        payloads[accepted], pending[accepted] = decoding.payload[decoding.crc_passed], False
+        progressed = np.bincount(slot_of[accepted], minlength=len(slots)) > 0
+        tried = np.flatnonzero(pending & progressed[slot_of])
+        if len(tried):
+            symbols[accepted] = 1 - 2 * code.encode(payloads[accepted]).astype(np.int8)
+    pilots = np.concatenate([np.zeros(0, int), *(slot.pilots for slot in slots)])
+    return Decoded(slot_of[~pending], pilots[~pending], payloads[~pending])

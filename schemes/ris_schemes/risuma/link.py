@@ -1,0 +1,136 @@
+"""Frames of the RISUMA scheme, from the users' bits to the base station's list."""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ris_phy.fading import complex_normal
+from ris_phy.polar import ListDecoder
+from ris_phy.units import db_to_power
+from ris_schemes.risuma.air import matched_outputs, pilot_signal, signatures
+from ris_schemes.risuma.channel import Links, draw_direct, draw_ris_bs, draw_user_ris
+from ris_schemes.risuma.codebooks import Codebooks
+from ris_schemes.risuma.decoder import MatchedSlot, decode_slots
+from ris_schemes.risuma.design import DesignDraws, RisDesigner
+from ris_schemes.risuma.jdce import estimate_links
+from ris_schemes.risuma.parameters import Channel, Settings
+from ris_schemes.risuma.pilot_model import PilotModel
+from ris_schemes.risuma.scoring import count_errors
+from ris_schemes.risuma.streams import Streams
+
+
+class _Slot(NamedTuple):
+    """One slot's draws, which all powers share."""
+
+    links: Links
+    symbols: np.ndarray
+    noise: np.ndarray  # two rows for each sender
+    spare_noise_seed: int  # for a receiver that finds more users than there are
+    design_draws: DesignDraws
+
+
+class RisumaLink:
+    def __init__(self, settings: Settings, channel: Channel) -> None:
+        self.settings, self.channel = settings, channel
+        self.books = Codebooks(settings, channel.ris_elements)
+        self.decoder = ListDecoder(
+            self.books.code, list_size=settings.list_size, adaptive=settings.adaptive_list
+        )
+        self._blocked = not channel.direct_paths
+        self._designer = RisDesigner(settings, channel.ris_elements, blocked=self._blocked)
+
+    def run(self, streams: Streams, frames: int, powers_mw: list[float]) -> list[list[dict[str, float]]]:
+        """The error counts of each frame at each data power, indexed [power][frame]."""
+        settings, shape = self.settings, (frames, self.channel.active_users)
+        pilots = streams.messages.integers(2**settings.pilot_bits, size=shape)
+        payloads = streams.messages.integers(2, size=(*shape, settings.data_bits), dtype=np.uint8)
+        symbols = self.books.symbols(payloads)
+        matched: list[list[MatchedSlot]] = [[] for _ in powers_mw]
+        pilot_misses = np.zeros((len(powers_mw), frames))
+        frame_of_slot = []
+        for frame in range(frames):
+            slots = self._draw_slots(streams, pilots[frame], symbols[frame])
+            model = PilotModel(self.books, slots[0].links.ris_bs) if settings.csi == "jdce" else None
+            for slot in slots:
+                if model is None and not len(slot.symbols):
+                    continue
+                frame_of_slot.append(frame)
+                actual = [slot.links.scaled(power**0.5) for power in powers_mw]
+                believed = self._estimate(streams, slot.links, model, powers_mw) if model else actual
+                for row, links in enumerate(believed):
+                    matched[row].append(self._receive_data(slot, actual[row], links))
+                    if model:
+                        pilot_misses[row, frame] += np.isin(
+                            slot.links.pilots, links.pilots, invert=True
+                        ).sum()
+
+        sent = [_messages(*both) for both in zip(pilots, payloads, strict=True)]
+        return [
+            [
+                count_errors(sent[frame], listed) | {"pilot_miss": pilot_misses[row, frame]}
+                for frame, listed in enumerate(self._decode(matched[row], frame_of_slot, frames))
+            ]
+            for row in range(len(powers_mw))
+        ]
+
+    def _draw_slots(self, streams: Streams, pilots: np.ndarray, symbols: np.ndarray) -> list[_Slot]:
+        """One frame. Users are alike, so giving each slot a run of them is a uniform choice of slots."""
+        settings, channel = self.settings, self.channel
+        ris_bs = draw_ris_bs(streams.ris_bs, channel)
+        user_ris, direct = draw_user_ris(streams.user_ris, channel), draw_direct(streams.direct, channel)
+        if settings.ris_design == "none":
+            user_ris[:] = 0
+        crowds = streams.messages.multinomial(len(pilots), [1 / settings.slots] * settings.slots)
+        noise = streams.data_noise.standard_normal((2 * len(pilots), settings.code_length))
+        seeds = streams.data_noise.bit_generator.random_raw(settings.slots).tolist()
+        return [
+            _Slot(
+                Links(ris_bs, user_ris[first:stop], direct[first:stop], pilots[first:stop]),
+                symbols[first:stop],
+                noise[2 * first : 2 * stop],
+                seed,
+                self._designer.draw(streams.design),
+            )
+            for (first, stop), seed in zip(pairwise([0, *crowds.cumsum().tolist()]), seeds, strict=True)
+        ]
+
+    def _estimate(
+        self, streams: Streams, links: Links, model: PilotModel, powers_mw: list[float]
+    ) -> list[Links]:
+        """The pilot phase of a slot at each power. The estimates are scaled to the data's amplitude."""
+        to_data = db_to_power(self.settings.data_to_pilot_power_db) ** 0.5
+        signal = pilot_signal(links, self.books, self.channel.rx_antennas)
+        noise = complex_normal(streams.pilot_noise, signal.shape, np.complex64)
+        received = (power**0.5 / to_data * signal + noise for power in powers_mw)
+        return [
+            estimate_links(y, model, self.settings, blocked=self._blocked).scaled(to_data) for y in received
+        ]
+
+    def _receive_data(self, slot: _Slot, actual: Links, believed: Links) -> MatchedSlot:
+        """Set the RIS from the `believed` channels, then send the data through the `actual` ones."""
+        if not len(believed.pilots):
+            return MatchedSlot(believed.pilots, np.zeros((0, 0)), np.zeros((0, 0)))
+        preambles = self.books.preambles[believed.pilots]
+        phases = self._designer.design(believed, preambles, slot.design_draws)
+        expected = arriving = signatures(*believed[:3], preambles, phases)
+        if actual is not believed:
+            arriving = signatures(*actual[:3], self.books.preambles[actual.pilots], phases)
+        noise = slot.noise
+        if (lacking := 2 * len(believed.pilots) - len(noise)) > 0:
+            spare = np.random.Generator(np.random.SFC64(slot.spare_noise_seed))
+            noise = np.concatenate([noise, spare.standard_normal((lacking, noise.shape[1]))])
+        return MatchedSlot(believed.pilots, *matched_outputs(expected, arriving, slot.symbols, noise))
+
+    def _decode(self, slots: list[MatchedSlot], frame_of_slot: list[int], frames: int) -> list[list[tuple]]:
+        decoded = decode_slots(slots, self.decoder)
+        listed: list[list[tuple]] = [[] for _ in range(frames)]
+        for slot, message in zip(
+            decoded.slots.tolist(), _messages(decoded.pilots, decoded.payloads), strict=True
+        ):
+            listed[frame_of_slot[slot]].append(message)
+        return listed
+
+
+def _messages(pilots: np.ndarray, payloads: np.ndarray) -> list[tuple[int, bytes]]:
+    return list(zip(pilots.tolist(), map(bytes, payloads), strict=True))

@@ -1,0 +1,61 @@
+import numpy as np
+import pytest
+
+from ris_phy.fading import complex_normal
+from ris_phy.polar import ListDecoder
+from ris_schemes.risuma.air import matched_outputs
+from ris_schemes.risuma.decoder import MatchedSlot, decode_slots
+from ris_schemes.risuma.scoring import count_errors
+from ris_schemes.risuma.small_matrices import lower_root, mmse_errors
+from tests.schemes.risuma import plain
+from tests.schemes.risuma.cases import Case
+from tests.support.trials import generator
+
+
+@pytest.mark.parametrize(("rank", "scale"), [(9, 1.0), (2, 1.0), (2, 1e4), (0, 1.0)])
+def test_root_and_inverse_hold_for_singular_gram_matrices(rank, scale):
+    columns = scale * complex_normal(generator(0), (rank, 6))
+    gram = columns.conj().T @ columns
+    root = lower_root(gram)
+    np.testing.assert_allclose(root @ root.conj().T, gram, atol=1e-10 * scale**2)
+    np.testing.assert_allclose(mmse_errors(gram), np.linalg.inv(np.eye(6) + gram), atol=1e-6)
+
+
+@pytest.mark.parametrize(("dimensions", "senders"), [(6, 4), (2, 4), (6, 0)])
+def test_matched_outputs_have_the_mean_and_covariance_of_the_full_signal(dimensions, senders):
+    rng, length = generator(0), 20_000
+    believed, actual = complex_normal(rng, (dimensions, 3)), complex_normal(rng, (dimensions, senders))
+    symbols = rng.choice([-1.0, 1.0], (senders, length))
+    gram, outputs = matched_outputs(believed, actual, symbols, rng.standard_normal((6, length)))
+    noise = outputs[:3] + 1j * outputs[3:] - believed.conj().T @ actual @ symbols
+    allowed = 5 * abs(gram).max() * (2 / length) ** 0.5
+    np.testing.assert_allclose(gram, believed.conj().T @ believed)
+    np.testing.assert_allclose(noise @ noise.conj().T / length, gram, atol=allowed)
+    np.testing.assert_allclose(noise @ noise.T / length, 0, atol=allowed)
+
+
+def test_slots_decoded_side_by_side_equal_the_printed_decoder():
+    rng, books = generator(1), Case().books
+    decoder = ListDecoder(books.code, list_size=32)
+    slots, expected, users_in_all = [], [], 0
+    for number, users in enumerate([6, 0, 1, 9, 7, 8]):
+        signatures = complex_normal(rng, (4, users)) * 10 ** rng.uniform(-0.7, 0.5, users)
+        symbols = books.symbols(rng.integers(2, size=(users, 90)))
+        received = signatures @ symbols + complex_normal(rng, (4, 256))
+        outputs = signatures.conj().T @ received
+        gram = signatures.conj().T @ signatures
+        slots.append(MatchedSlot(np.arange(users), gram, np.concatenate([outputs.real, outputs.imag])))
+        accepted = plain.decode(received, signatures, decoder)
+        expected += [(number, user, accepted[user].tolist()) for user in sorted(accepted)]
+        users_in_all += users
+    assert list(zip(*(part.tolist() for part in decode_slots(slots, decoder)), strict=True)) == expected
+    assert users_in_all / 2 < len(expected) < users_in_all
+
+
+@pytest.mark.parametrize(
+    ("listed", "missed", "false"),
+    [("abcd", 0, 0), ("", 4, 0), ("aab", 2, 0), ("abx", 2, 4 / 3), ("xy", 4, 4)],
+)
+def test_errors_are_counted_as_in_equation_77(listed, missed, false):
+    expected = {"pupe": missed + false, "missed_detection": missed, "false_alarm": false}
+    assert count_errors(list("abcd"), list(listed)) == pytest.approx(expected)
