@@ -97,5 +97,5 @@ class Bound:
             for row, power in zip(results, powers_mw, strict=True):
                 eigenvalues = self._back_off * power * modes
                 missed = missed_share(ranked, missing, eigenvalues, self._log_candidates, self._uses)
-                row.append({"pupe": self._floor + missed})
+                row.append({"pupe": min(1.0, self._floor + missed)})
         return results

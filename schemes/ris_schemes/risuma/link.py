@@ -34,9 +34,7 @@ class RisumaLink:
     def __init__(self, settings: Settings, channel: Channel) -> None:
         self.settings, self.channel = settings, channel
         self.books = Codebooks(settings, channel.ris_elements)
-        self.decoder = ListDecoder(
-            self.books.code, list_size=settings.list_size, adaptive=settings.adaptive_list
-        )
+        self.decoder = ListDecoder(self.books.code, list_size=settings.list_size)
         self._blocked = not channel.direct_paths
         self._designer = RisDesigner(settings, channel.ris_elements, blocked=self._blocked)
 

@@ -43,8 +43,7 @@ class Settings(Parameters):
     pilot_search: Literal["screened", "exhaustive"] = parameter(
         "screened", "Score only the pilots that can win, or every pilot at every step", source="ours"
     )
-    list_size: int = parameter(32, "List size of the polar decoder", source="assumed", ge=1, le=1024)
-    adaptive_list: bool = parameter(False, "Use the full list only where a shorter one fails the CRC")
+    list_size: int = parameter(32, "List size of the polar decoder", source="assumed", ge=1, le=128)
     aevd_iterations: int = parameter(10, "Most AEVD iterations, T_iter", source="assumed", ge=1, le=10**4)
     aevd_stop: float = parameter(0.01, "Predicted errors at which AEVD stops, alpha2", source="assumed", ge=0)
     asdr_cap: float = parameter(0.53, "Cap on each user's MMSE gain, alpha-bar", source="stated", ge=1e-6)

@@ -24,7 +24,7 @@ def test_bound_equals_the_printed_formulas(model, power_mw):
         gains = draw_user_path_gains(streams.user_ris, scheme.channel)
         eigenvalues = np.linalg.eigvalsh(codebook_power * ris_bs @ ris_bs.conj().T)
         missed = plain.missed_share(gains, eigenvalues, np.log(2.0**102 * 64), 12_000)
-        assert value["pupe"] == pytest.approx(1e-3 + missed, rel=1e-5)
+        assert value["pupe"] == pytest.approx(min(1, 1e-3 + missed), rel=1e-5)
 
 
 def test_bound_matches_its_reference_value():

@@ -144,3 +144,37 @@ def test_reference_values_of_an_independent_plain_implementation(values, expecte
     assert_mean_matches(results["pupe"], expected, error)
     if "csi" in values:
         assert_mean_matches(results["pilot_miss"], 0.098, error)
+
+
+def test_any_accepted_mix_of_small_sizes_gives_rates_in_range():
+    options = {
+        "method": ["risuma"] * 4 + ["bound", "ctad"],
+        "csi": ["known", "jdce", "jdce"],
+        "ris_design": ["aevd", "asdr", "random", "maxmin_random", "maxmin", "none"],
+        "ris_structure": ["c0", "c1"],
+        "pilot_detection": ["energy", "energy", "coherent"],
+        "pilot_search": ["screened", "exhaustive"],
+        "ris_bs_model": ["saleh_valenzuela", "rayleigh"],
+        "direct_paths": [0, 0, 2],
+        "tx_power_dbm": [-300, 20, 45, 95],
+        "jdce_threshold": [1e-9, 0.1, 1e3],
+        "ctad_dims": [(2, 2), (3, 7)],
+        "code_length": [32, 64],
+        "data_bits": [1, 16],
+        "pilot_length": [1, 5, 24],
+        "pilot_bits": [1, 4],
+        "sdr_draws": [1, 5],
+    }
+    for size in ("rx_antennas", "ris_elements", "ris_bs_paths", "active_users", "slots", "spreading_length"):
+        options[size] = [1, 2, 5]
+    rng, accepted = generator(0), 0
+    for _ in range(400):
+        values = {name: choices[rng.integers(len(choices))] for name, choices in options.items()}
+        try:
+            scheme = make_scheme(Risuma, **values)
+        except ValueError:
+            continue
+        accepted += 1
+        pupe = run_trials(scheme, 2)["pupe"]
+        assert ((pupe >= 0) & (pupe <= 2)).all(), values
+    assert accepted > 150
