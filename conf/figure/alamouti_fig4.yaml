@@ -1,5 +1,5 @@
 name: alamouti_fig4
-title: RIS Alamouti against classical Alamouti and the blind RIS-AP
+title: RIS Alamouti against classical and blind links
 paper: Khaleel and Basar, Fig. 4
 scheme: alamouti
 set: {modulation_order: 2}
@@ -11,7 +11,7 @@ notes:
   - "Assumed: N = 128 and 256; the paper's text names only 64."
 budgets:
   smoke: {max_trials: 1.0e4, floor: 1.0e-5}
-  quick: {min_errors: 400, max_trials: 2.0e7, floor: 1.0e-5}
+  quick: {min_errors: 2000, max_trials: 2.0e7, floor: 1.0e-5}
   paper: {min_errors: 10000, max_trials: 1.0e9, floor: 1.0e-5}
 series:
   - {id: classical, label: Classical Alamouti, set: {variant: classical_alamouti}}

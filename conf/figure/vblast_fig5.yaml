@@ -78,17 +78,17 @@ claims:
     assumption: >-
       The paper names no mode for this; we assume that it covers partial IM. There the received energy
       alone gives the index, and does so more reliably than Algorithm 1, which is not maximum likelihood.
-  - claim: 2-bit phases do about as well as continuous ones in full IM (gain at BER 1e-4)
+  - claim: 2-bit phases do about as well as continuous in full IM (gain at BER 1e-4)
     paper: almost the same
     measure: crossing(full, ber, 1e-4) - crossing(full_2bit, ber, 1e-4)
     expect: {near: 0, within: 1.5}
     assumption: N = 256 is fitted. The four phases are assumed to be multiples of 90 degrees.
-  - claim: The same in partial IM
+  - claim: 2-bit phases do about as well in partial IM (gain at BER 1e-4)
     paper: almost the same
     measure: crossing(partial, ber, 1e-4) - crossing(partial_2bit, ber, 1e-4)
     expect: {near: 0, within: 1.5}
     assumption: N = 256 is fitted. The paper names no mode for its 2-bit curve.
-  - claim: The same in the enhancing mode
+  - claim: 2-bit phases do about as well in the enhancing mode (gain at BER 1e-4)
     paper: almost the same
     measure: crossing(enhancing, ber, 1e-4) - crossing(enhancing_2bit, ber, 1e-4)
     expect: {near: 0, within: 1.5}
