@@ -2,6 +2,7 @@
 
 import os
 import signal
+import socket
 from dataclasses import dataclass
 
 import pytest
@@ -38,3 +39,11 @@ def cli(tmp_path, monkeypatch, capsys):
         signal.signal(number, handler)
     os.environ.clear()
     os.environ.update(environment)
+
+
+@pytest.fixture
+def unused_port():
+    """A loopback port that this test holds and on which nothing listens."""
+    with socket.socket() as holder:
+        holder.bind(("127.0.0.1", 0))
+        yield holder.getsockname()[1]

@@ -15,7 +15,7 @@ from typing import Any
 
 from ris_sweep.batches import local_ray_home
 from ris_sweep.batches.node import engine_fingerprint
-from ris_sweep.batches.task import Failure, Task, TaskResult, failed_task
+from ris_sweep.batches.task import Failure, Task, TaskResult, failed_task, split_by_power
 from ris_sweep.batches.worker import ONE_THREAD
 from ris_sweep.config.model import Cluster
 from ris_sweep.errors import InputError, SweepError
@@ -208,8 +208,12 @@ class RayBackend:
         try:
             answer = self._ray.get(reference)
         except self._ray.exceptions.RayError as error:
+            if attempt >= MOST_ATTEMPTS and (parts := split_by_power(task))[1:]:
+                for part in parts:  # so that only the point that kills its worker fails
+                    self.submit(part, MOST_ATTEMPTS - 2)
+                return None
             if attempt >= MOST_ATTEMPTS:
-                cause = f"its worker died {attempt} times ({type(error).__name__}); it may lack memory."
+                cause = f"its worker died again and again ({type(error).__name__}); it may lack memory."
                 return task, failed_task(task, Failure(cause))
             if not stop_requested():
                 self.submit(task, attempt + 1)

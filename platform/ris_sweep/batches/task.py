@@ -87,3 +87,14 @@ class TaskResult:
 def failed_task(task: Task, failure: Failure) -> TaskResult:
     """The result of a task whose every point failed."""
     return TaskResult([BatchResult(b, np.empty(0), dict.fromkeys(b.powers, failure)) for b in task.batches])
+
+
+def split_by_power(task: Task) -> list[Task]:
+    """The same work as one task for each point."""
+    powers = dict.fromkeys(power for batch in task.batches for power in batch.powers)
+    return [
+        Task(
+            task.curve, tuple(Batch(b.number, b.trials, (power,)) for b in task.batches if power in b.powers)
+        )
+        for power in powers
+    ]

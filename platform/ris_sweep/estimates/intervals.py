@@ -10,6 +10,7 @@ from ris_sweep.estimates.tally import LARGEST, NONZERO, SQUARES, TOTAL, UNWEIGHT
 
 _TAIL = 0.025
 _NORMAL_QUANTILE = float(special.ndtri(1 - _TAIL))
+_BURSTS_THAT_HALVE_THE_DOUBT = 4
 # Weighted estimates are doubtful when fewer trials than this carry them, or one carries this share.
 _FEWEST_EFFECTIVE_TRIALS = 30
 _LARGEST_SHARE = 0.1
@@ -57,8 +58,9 @@ def rate_bounds(tally: np.ndarray, trials: int, metric: Rate, weighted: bool) ->
             low = special.betaincinv(count, effective - count + 1, _TAIL)
             high = np.where(share < 1, special.betaincinv(count + 1, effective - count, 1 - _TAIL), 1.0)
         if weighted or most > 1:
-            # A few small bursts say little about the large ones; each burst seen halves that doubt.
-            burst = np.maximum(tally[:, LARGEST] / most, 0 if weighted else 0.5**hit) * (1 - hit / trials)
+            # A few small bursts say little about the large ones. That doubt fades as more are seen.
+            unseen = 0 if weighted else 0.5 ** (hit / _BURSTS_THAT_HALVE_THE_DOUBT)
+            burst = np.maximum(tally[:, LARGEST] / most, unseen) * (1 - hit / trials)
             mean, spread = share + burst / trials, variance + (burst / trials) ** 2
             with_burst = special.gammaincinv(mean * mean / spread, 1 - _TAIL) * spread / mean
             high = np.where(hit > 0, np.fmax(high, with_burst), 1.0 if weighted else high)

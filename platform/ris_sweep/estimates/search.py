@@ -221,8 +221,12 @@ class RootSearch:
         )
         reason += f" {'Raise' if near else 'Lower'} search.bracket"
         if above and sure:
-            [inner] = yield [high - (high - low) / 4 if near else low + (high - low) / 4], trials
-            far, before = (last, first)[near], inner.value or 0.0
+            places = [high - (high - low) / 4 if near else low + (high - low) / 4, place]
+            inner, end = yield places, trials
+            while trials < self._max_trials and self._log and (end.ci_high or 0) > _FLAT * (end.ci_low or 0):
+                trials = self._trials(_GROWTH * trials)  # too vague yet to tell a floor from a slope
+                inner, end = yield places, trials
+            far, before, value = (last, first)[near], inner.value or 0.0, end.value or 0.0
             if self._log:
                 flat, fell = before <= _FLAT * value, far > _FLAT * value
             else:

@@ -1,0 +1,117 @@
+import numpy as np
+import pytest
+from scipy import optimize
+
+from tests.engine.test_scheduler import ShuffledBackend
+from tests.support.command import COIN
+from tests.support.memory_engine import MemoryStore, final, plan_of, run_plan, with_seed
+
+SEARCH = (
+    *COIN,
+    "search.parameter=level_db",
+    "search.metric=ber",
+    "search.target=0.01",
+    "search.bracket=[3,43]",
+)
+
+
+def searched(*words, **options):
+    rows, _, [outcome] = run_plan(plan_of(*SEARCH, *words), **options)
+    return rows[0], outcome.warning()
+
+
+def test_it_ends_at_the_tolerance_and_covers_the_crossing():
+    plan = plan_of(*SEARCH, "search.tolerance=0.5")
+    rows = [run_plan(with_seed(plan, seed))[0][0] for seed in range(40)]
+    assert {(row.metric, row.status) for row in rows} == {("required_level_db", "converged")}
+    assert max(row.estimate.ci_high - row.estimate.ci_low for row in rows) <= 1.0
+    # 35 or more of 40 happens 98.6% of the time at a coverage of 95%.
+    assert sum(row.estimate.ci_low <= 20 <= row.estimate.ci_high for row in rows) >= 35
+
+
+def test_it_is_the_same_in_parallel_and_after_interruptions():
+    expected, store = searched()[0], MemoryStore()
+    assert searched(backend=ShuffledBackend(0, 9))[0] == expected
+    steps = iter(range(12))
+    partial = searched(
+        backend=ShuffledBackend(1, 3), store=store, keep_going=lambda: next(steps, None) is not None
+    )
+    assert partial[0].status == "interrupted"
+    assert searched(store=store)[0] == expected
+    assert run_plan(plan_of(*SEARCH), store=store)[1].trials_computed == 0
+
+
+def test_the_budget_ends_it_with_a_wider_interval():
+    row, _ = searched("search.tolerance=0.01", "stop.max_trials=3000")
+    assert row.status == "max_trials" and row.estimate.ci_low < 20 < row.estimate.ci_high
+
+
+@pytest.mark.parametrize(
+    ("words", "reason", "low", "high"),
+    [
+        (["channel.floor=0.05"], "a floor above the target", 43, None),
+        (["search.bracket=[0,12]"], "Raise search.bracket", 12, None),
+        (["search.bracket=[26,40]"], "Lower search.bracket", None, 26),
+    ],
+)
+def test_a_miss_says_why(words, reason, low, high):
+    row, warning = searched(*words)
+    assert (row.status, row.estimate.value, row.estimate.ci_low, row.estimate.ci_high) == (
+        "not_reached",
+        None,
+        low,
+        high,
+    )
+    assert reason in warning
+
+
+def test_a_rising_metric_of_a_parameter_that_shares_no_draws():
+    words = ("search.parameter=floor", "search.target=0.3", "search.bracket=[0,0.8]", "search.tolerance=0.01")
+    row, _ = searched("grid=none", *words)
+    assert row.status == "converged" and row.estimate.ci_low < 0.2 < row.estimate.ci_high
+
+
+def test_an_exact_metric_needs_no_trials_and_a_derived_one_follows():
+    rows = run_plan(plan_of(*SEARCH, "search.metric=ber_theory", "search.derived=twice_db"))[0]
+    assert [(row.metric, row.status, row.estimate.trials) for row in rows] == [
+        ("required_level_db", "exact", 0),
+        ("required_twice_db", "exact", 0),
+    ]
+    assert [row.estimate.value for row in rows] == pytest.approx([20, 40])
+
+
+def test_each_grid_point_has_its_own_search():
+    rows = run_plan(plan_of(*SEARCH, "grid.floor=[0,0.005]", "search.tolerance=0.4"))[0]
+    assert [row.estimate.value for row in rows] == pytest.approx([20, 23.01], abs=0.8)
+
+
+def test_a_failing_trial_fails_the_search():
+    assert searched("search.bracket=[5,45]", "search.target=0.001", "scheme.fault=nan")[0].status == "failed"
+
+
+@pytest.mark.slow
+def test_alamouti_coverage_and_cost_against_a_grid():
+    words = (
+        "search.parameter=snr_db",
+        "search.target=1e-3",
+        "search.bracket=[60,100]",
+        "search.tolerance=0.25",
+    )
+    plan = plan_of("scheme=alamouti", *words)
+    point = plan.series[0].points[0]
+    truth = optimize.brentq(lambda x: point.at("snr_db", x).scheme.exact()["ber_theory"] - 1e-3, 60, 100)
+    found = [run_plan(with_seed(plan, seed))[0][0].estimate for seed in range(200)]
+    coverage = np.mean([estimate.ci_low <= truth <= estimate.ci_high for estimate in found])
+    spent = np.mean([estimate.trials for estimate in found])
+
+    # A grid reaches that accuracy when the interval at the crossing, over the curve's slope, is as narrow.
+    half_width = np.mean([(estimate.ci_high - estimate.ci_low) / 2 for estimate in found])
+    theory = [point.at("snr_db", truth + step).scheme.exact()["ber_theory"] for step in (-0.5, 0.5)]
+    [row] = final(run_plan(plan_of("scheme=alamouti", f"channel.snr_db={truth}", "trials=2e6"))[0], "ber")
+    grid_half_width = np.log(row.estimate.ci_high / row.estimate.ci_low) / 2 / np.log(theory[0] / theory[1])
+    grid = 81 * 2e6 * (grid_half_width / half_width) ** 2
+    print(
+        f"coverage {coverage:.3f}; half-width {half_width:.3f} dB; {spent:.3g} trials, {spent / grid:.3f} of a grid's"
+    )
+    assert coverage >= 0.92
+    assert spent <= grid / 5

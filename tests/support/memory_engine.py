@@ -1,0 +1,48 @@
+"""The engine's logic with no file and no process."""
+
+from collections import defaultdict
+
+from ris_sweep.batches.driver import InlineBackend, drive
+from ris_sweep.batches.jobs import Work
+from ris_sweep.batches.scheduler import Scheduler
+from ris_sweep.config.compose import Catalogue
+from ris_sweep.outputs.rows import result_rows
+from ris_sweep.points.plan import make_plan
+
+
+class MemoryStore:
+    def __init__(self):
+        self.rows = defaultdict(list)
+
+    def save(self, curve, result):
+        if not result.failures:
+            self.rows[curve.key].append(result)
+
+    def load(self, curve):
+        return sorted(self.rows[curve.key], key=lambda result: result.batch.number)
+
+
+def plan_of(*words):
+    with Catalogue() as catalogue:
+        [request] = catalogue.requests(list(words))
+        return make_plan(request, catalogue)
+
+
+def with_seed(plan, seed):
+    from dataclasses import replace
+
+    return replace(plan, request=replace(plan.request, config=plan.config.model_copy(update={"seed": seed})))
+
+
+def run_plan(plan, backend=None, store=None, keep_going=lambda: True):
+    """The result rows, the scheduler's accounts and the points' outcomes."""
+    work = Work(plan)
+    work.compute_exact_values()
+    scheduler = Scheduler(work.jobs(), store or MemoryStore())
+    drive(scheduler, backend or InlineBackend(), keep_going)
+    scheduler.interrupt()
+    return list(result_rows(plan, work)), scheduler.accounts, [outcome for _, outcome in work.outcomes]
+
+
+def final(rows, metric):
+    return [row for row in rows if row.metric == metric and row.iteration is None]
