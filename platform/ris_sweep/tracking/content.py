@@ -3,14 +3,19 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from urllib.parse import quote
 
 from ris_sweep.outputs.plot_spec import is_number, lines_of
-from ris_sweep.outputs.record import RunRecord
+from ris_sweep.outputs.record import Multirun, RunRecord
 from ris_sweep.outputs.table import Row
+from ris_sweep.outputs.verdicts import count_verdicts, counts_in_words, number_in_words
+from ris_sweep.privacy import redact
 
 ID_TAG = "ris_sweep.id"
-VERDICTS = ("holds", "differs", "inconclusive")
+RUN_STATUS = {"finished": "FINISHED", "failed": "FAILED", "interrupted": "KILLED"}
+# A curve's key is <metric>_vs_<x>, with /<series> if the run has several.
+CURVE_MARK, LOG_PREFIX = "_vs_", "log10_"
 
 # Each curve becomes a chart in the browser; results.csv has them all.
 _MOST_CURVES = 60
@@ -30,57 +35,86 @@ def parameters(record: RunRecord) -> dict[str, str]:
 
 
 def _as_markdown_text(text: str) -> str:
-    return re.sub(r"([\\`*_{}\[\]<>()#|!~&$])", r"\\\1", " ".join(text.split()))
+    """Line starts are escaped too, where a sign or a number would begin a list."""
+    escaped = re.sub(r"([\\`*_{}\[\]<>()#|!~&$])", r"\\\1", " ".join(text.split()))
+    return re.sub(r"^(\d*)([-+=.])(?=\s|[-+=]|$)", r"\1\\\2", escaped)
 
 
-def _description(record: RunRecord, claims: Sequence[dict[str, str]]) -> str:
-    counts = Counter(claim["verdict"] for claim in claims)
-    outcome = ", ".join(f"{counts[verdict]} {verdict}" for verdict in VERDICTS if counts[verdict])
-    headline = f"**{record.status.capitalize()}.** " + (f"Claims: {outcome}. " if claims else "")
-    paragraphs = [headline + "The figure and the tables are under Artifacts."]
-    paragraphs += map(_as_markdown_text, record.failures[:3])
+def markdown_table(header: Sequence[str], lines: Iterable[Sequence[str]]) -> str:
+    cells = (map(_as_markdown_text, line) for line in lines)
+    return "\n".join(f"|{'|'.join(line)}|" for line in [header, "-" * len(header), *cells])
+
+
+def headline(status: str, claims: str) -> str:
+    return f"**{status.capitalize()}.**" + (f" Claims: {claims}." if claims else "")
+
+
+def artifact_links(experiment_id: str, run_id: str, names: Iterable[str]) -> str:
+    """Relative links, so that they work on any host and port."""
+    page = f"#/experiments/{experiment_id}/runs/{run_id}/artifacts"
+    return ", ".join(f"[{_as_markdown_text(name)}]({page}/{quote(name)})" for name in names)
+
+
+def common_tags(
+    status: str, command: str, claims: str, multirun: Multirun | None, description: Sequence[str]
+) -> dict[str, str]:
+    """What sweeps and reports both have. `description` is paragraphs of Markdown."""
+    found = {
+        "status": status,
+        "claims": claims,
+        "multirun": multirun.id if multirun else "",
+        "command": command,
+        "mlflow.source.name": "ris-sweep",
+        "mlflow.source.type": "LOCAL",
+        "mlflow.note.content": "\n\n".join([*description, _as_markdown_text(command)]),
+    }
+    return {key: redact(value)[:_LONGEST_VALUE] for key, value in found.items() if value}
+
+
+def _description(record: RunRecord, claims: Sequence[dict[str, str]], counts: str) -> list[str]:
+    """MLflow folds it after a few lines, so the outcome and the links come first."""
+    first, run = headline(record.status, counts), record.mlflow
+    if run and run.experiment_id and run.run_id and record.status != "running":
+        names = ["figure.png", "results.csv", *(["claims.csv"] if claims else [])]
+        first += f" Open {artifact_links(run.experiment_id, run.run_id, names)}."
+    paragraphs = [first, *map(_as_markdown_text, record.failures[:3])]
     if claims:
-        lines = ["|verdict|claim|paper|measured|", "|-|-|-|-|"]
-        for claim in claims:
-            measured = f"{float(claim['measured']):.3g}" if claim["measured"] else ""
-            cells = (claim["verdict"], claim["claim"], claim["paper"], measured)
-            lines.append(f"|{'|'.join(map(_as_markdown_text, cells))}|")
-        paragraphs.append("\n".join(lines))
-    paragraphs += map(_as_markdown_text, [*record.plot.notes, record.command])
-    return "\n\n".join(paragraphs)[:_LONGEST_VALUE]
+        lines = (
+            [c["verdict"], c["claim"], c["paper"], c["measured"] and number_in_words(float(c["measured"]))]
+            for c in claims
+        )
+        paragraphs.append(markdown_table(["verdict", "claim", "paper", "measured"], lines))
+    return [*paragraphs, *map(_as_markdown_text, record.plot.notes)]
 
 
 def tags(record: RunRecord, claims: Sequence[dict[str, str]]) -> dict[str, str]:
-    found = {
+    counts = counts_in_words(count_verdicts(claim["verdict"] for claim in claims))
+    own = {
         ID_TAG: record.id,
         "scheme": record.scheme,
         "figure": record.figure,
-        "status": record.status,
-        "multirun": record.multirun and record.multirun.id,
-        "command": record.command,
-        "mlflow.source.name": "ris-sweep",
-        "mlflow.source.type": "LOCAL",
         "mlflow.source.git.commit": record.commit,
-        "mlflow.note.content": _description(record, claims),
     }
-    return {key: str(value)[:_LONGEST_VALUE] for key, value in found.items() if value}
+    description = _description(record, claims, counts)
+    common = common_tags(record.status, record.command, counts, record.multirun, description)
+    return {key: value for key, value in own.items() if value} | common
 
 
 def metrics(
     record: RunRecord, rows: Sequence[Row], claims: Sequence[dict[str, str]]
 ) -> Iterator[tuple[str, float, int]]:
-    """(key, value, step). A curve's step is its x; MLflow needs a whole number, so a key says if x is scaled."""
+    """(key, value, step). A curve's step is its x. Steps are whole numbers, so a key says if x is scaled."""
     for name in ("wall_s", "cpu_s", "trials_computed", "trials_reused"):
         yield f"run/{name}", getattr(record, name), 0
-    for verdict in VERDICTS if claims else ():
-        yield f"claims/{verdict}", sum(claim["verdict"] == verdict for claim in claims), 0
+    for verdict, count in count_verdicts(claim["verdict"] for claim in claims).items() if claims else ():
+        yield f"claims/{verdict}", count, 0
     spec = record.plot
     lines = lines_of(spec, rows)[:_MOST_CURVES]
     places = [x for line in lines for points in line.points.values() for x, _, _ in points]
     numeric = all(is_number(x) and abs(x) < 1e12 for x in places)
     whole = (s for s in (1, 10, 100, 1000) if all(math.isclose(x * s, round(x * s)) for x in places))
     scale = next(whole, 1_000_000) if numeric else 1
-    axis = (f"_vs_{spec.x}" + (f"_x{scale}" if scale > 1 else "")) if numeric and spec.x else ""
+    axis = (f"{CURVE_MARK}{spec.x}" + (f"_x{scale}" if scale > 1 else "")) if numeric and spec.x else ""
     names: Counter[str] = Counter()
     for line in lines:
         name = _key_part(line.label)
@@ -93,4 +127,4 @@ def metrics(
                     step = round(x * scale) if numeric else index
                     yield key, estimate.value, step
                     if panel.log and estimate.value > 0:  # MLflow's charts start with a linear axis
-                        yield f"log10_{key}", math.log10(estimate.value), step
+                        yield LOG_PREFIX + key, math.log10(estimate.value), step

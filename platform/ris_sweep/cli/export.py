@@ -1,0 +1,47 @@
+"""`ris-sweep export RUN --to mat|parquet|pgfplots`."""
+
+from pathlib import Path
+
+from ris_sweep.cli.arguments import keyword_options
+from ris_sweep.cli.console import say, warn
+from ris_sweep.errors import InputError, did_you_mean
+from ris_sweep.outputs.export import FORMATS
+from ris_sweep.outputs.saved_runs import SavedRun, find_runs
+from ris_sweep.outputs.targets import fresh_folder, target_file, write_target
+from ris_sweep.paths import Workspace, absolute
+
+
+def chosen_runs(command: str, workspace: Workspace, wanted: list[str]) -> list[SavedRun]:
+    """The runs that the command line names, with a warning for each whose results are partial."""
+    if not wanted:
+        raise InputError(
+            f"ris-sweep {command} needs a run: its folder, its id in `ris-sweep status`, or `latest`."
+        )
+    runs = find_runs(workspace, wanted)
+    for run in runs:
+        if run.record.status != "finished":
+            warn(f"warning: {run.record.name} did not finish ({run.record.status}); its results are partial.")
+    return runs
+
+
+def _format(typed: str, output: str) -> str:
+    by_ending = {Path(file).suffix: name for name, (file, _) in FORMATS.items()}
+    name = typed.lower() or by_ending.get(Path(output).suffix.lower())
+    if not name:
+        raise InputError(f"ris-sweep export needs a format: --to {'|'.join(FORMATS)}.")
+    if name not in FORMATS:
+        raise InputError(f"--to {typed}: no such format. {did_you_mean(typed, FORMATS)}")
+    return name
+
+
+def main(argv: list[str]) -> int:
+    options, wanted = keyword_options("export", argv, {"to": "", "output": "", "workspace": "results"})
+    name, write = FORMATS[_format(options["to"], options["output"])]
+    workspace = Workspace(absolute(options["workspace"]))
+    runs = chosen_runs("export", workspace, wanted)
+    content = write(runs)
+    default = runs[0].folder if len(runs) == 1 else fresh_folder(workspace, "exports")
+    path = target_file(options["output"] or default, name)
+    write_target(path, content)
+    say(str(path))
+    return 0

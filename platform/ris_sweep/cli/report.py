@@ -1,0 +1,143 @@
+"""`ris-sweep report`: run or reuse every figure, and write one page with all plots and verdicts."""
+
+import fnmatch
+import re
+from dataclasses import replace
+from pathlib import Path
+
+from ris_sweep.cli.arguments import Arguments, parse_arguments
+from ris_sweep.cli.console import duration, say, warn
+from ris_sweep.cli.progress import ConsoleObserver
+from ris_sweep.cli.run import INTERRUPTED_EXIT_CODE, plan_sweeps
+from ris_sweep.config.compose import Catalogue
+from ris_sweep.errors import InputError, SweepError, did_you_mean
+from ris_sweep.interruption import catch_signals, stop_requested
+from ris_sweep.outputs.report import REPORT_NAME, Chapter, Report, portable_command
+from ris_sweep.outputs.targets import fresh_folder, target_file, write_target
+from ris_sweep.outputs.verdicts import count_verdicts, counts_in_words
+from ris_sweep.paths import make_writable_folder
+from ris_sweep.session import run_sweeps
+from ris_sweep.sweep import Sweep, SweepResult
+from ris_sweep.tracking.destination import destination
+from ris_sweep.tracking.report import log_report
+from ris_sweep.tracking.tracker import describe_fault
+
+_ONE_RUN_EACH = "A report has one run for each figure, so it takes no multirun. Make a report for each value."
+
+
+def _take(arguments: Arguments, *keys: str) -> str | None:
+    """Remove the words that set one of `keys`, and return the last one's value."""
+    taken = [word for word in arguments.words if word.lstrip("+").partition("=")[0] in keys]
+    arguments.words = [word for word in arguments.words if word not in taken]
+    return taken[-1].partition("=")[2].strip("'\"") if taken else None
+
+
+def _in_natural_order(name: str) -> list[int | str]:
+    """Puts fig10 after fig9."""
+    return [int(part) if index % 2 else part for index, part in enumerate(re.split(r"(\d+)", name))]
+
+
+def _figure_names(arguments: Arguments, wanted: str | None) -> list[str]:
+    with Catalogue(arguments.config_dir, arguments.config_name) as catalogue:
+        known = sorted(catalogue.options("figure"), key=_in_natural_order)
+    if wanted is None:
+        return known
+    names: list[str] = []
+    for item in re.sub(r"^\[(.*)\]$", r"\1", wanted).split(","):
+        pattern = item.strip(" '\"")
+        matches = [name for name in known if fnmatch.fnmatchcase(name.lower(), pattern.lower())]
+        if not matches:
+            raise InputError(
+                f"figures={wanted}: no figure matches {pattern!r}. {did_you_mean(pattern, known)}"
+            )
+        names += matches
+    return list(dict.fromkeys(names))
+
+
+def _plan(arguments: Arguments, name: str) -> Sweep:
+    try:
+        sweeps = plan_sweeps(replace(arguments, words=[f"figure={name}", *arguments.words]))
+    except InputError as error:
+        raise InputError(_ONE_RUN_EACH if "Add --multirun" in str(error) else f"{name}: {error}") from None
+    if len(sweeps) > 1:
+        raise InputError(_ONE_RUN_EACH)
+    return sweeps[0]
+
+
+def _report_path(output: str | None, first: Sweep) -> Path:
+    make_writable_folder(first.workspace.root, "workspace")
+    path = target_file(
+        output or first.plan.config.output or fresh_folder(first.workspace, "reports"), REPORT_NAME
+    )
+    if path.is_file() and b'<meta name="generator" content="ris-sweep">' not in path.read_bytes():
+        raise InputError(f"{path} is not a ris-sweep report, so it is not replaced. Choose another output.")
+    return path
+
+
+def _run(sweeps: list[Sweep]) -> tuple[list[SweepResult], SweepError | None]:
+    """The results of the figures that ran, and the error that kept the rest from running."""
+    results: list[SweepResult] = []
+    try:
+        for result in run_sweeps(sweeps, ConsoleObserver()):
+            results.append(result)
+            record = result.record
+            claims = counts_in_words(count_verdicts(verdict.verdict for verdict in result.verdicts))
+            outcome = f"{record.status}, {duration(record.wall_s)}; claims: {claims or 'none'}"
+            say(f"[{len(results)}/{len(sweeps)}] {record.figure}: {outcome}")
+            if record.failures and not result.error:
+                warn(f"error: {record.failures[0]}")
+    except SweepError as error:
+        if not results:
+            raise
+        return results, error
+    return results, None
+
+
+def _report(
+    sweeps: list[Sweep], results: list[SweepResult], argv: list[str], error: SweepError | None
+) -> Report:
+    chapters = []
+    for index, sweep in enumerate(sweeps):
+        plan = sweep.plan
+        assert plan.figure
+        command = portable_command([*plan.request.flags, *plan.request.overrides])
+        chapters.append(Chapter(plan.figure, command, results[index] if index < len(results) else None))
+    config = sweeps[0].plan.config
+    return Report(
+        chapters, portable_command(["report", *argv]), config.budget.name, config.seed, str(error or "")
+    )
+
+
+def _track(report: Report, path: Path, first: Sweep) -> None:
+    if target := destination(first.plan.config.tracking, first.workspace):
+        try:
+            say(f"MLflow: {log_report(target, report, path)}")
+        except Exception as error:
+            warn(
+                f"The report is not in MLflow at {target.uri} ({describe_fault(error)}). "
+                "Its file is safe, and the same command logs it without computing anything again."
+            )
+
+
+def main(argv: list[str]) -> int:
+    arguments = parse_arguments(argv)
+    if arguments.multirun:
+        raise InputError(_ONE_RUN_EACH)
+    if arguments.show_config:
+        raise InputError("--cfg shows the config of one run. Use it with figure=NAME, without `report`.")
+    wanted, output = _take(arguments, "figures", "figure"), _take(arguments, "output")
+    sweeps = [_plan(arguments, name) for name in _figure_names(arguments, wanted)]
+    path = _report_path(output, sweeps[0])
+    catch_signals()
+    results, error = _run(sweeps)
+    report = _report(sweeps, results, argv, error)
+    write_target(path, report.html())
+    finished = len(sweeps) - len(report.unfinished)
+    say(
+        f"\n{finished} of {len(sweeps)} figures finished. Claims: {counts_in_words(report.counts) or 'none'}."
+    )
+    say(f"Report: {path}")
+    _track(report, path, sweeps[0])
+    if error:
+        raise error
+    return INTERRUPTED_EXIT_CODE if stop_requested() else int(report.status == "failed")

@@ -1,0 +1,168 @@
+"""Several runs as one table and one plot, each labelled by what sets it apart."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ris_sweep.config.overrides import format_value
+from ris_sweep.errors import InputError, did_you_mean
+from ris_sweep.outputs.plot_layout import DASHES
+from ris_sweep.outputs.plot_spec import PanelSpec, PlotSpec, SeriesStyle, is_number
+from ris_sweep.outputs.saved_runs import SavedRun
+from ris_sweep.outputs.table import Row
+from ris_sweep.outputs.table import _parameter as parameter_of_cell
+
+# With more differences than this, the runs' names are the shorter labels.
+_MOST_DIFFERENCES_IN_LABEL = 3
+
+
+@dataclass(frozen=True)
+class Combined:
+    """`labels` name the runs, in order. `rows` have the parameters in `columns`."""
+
+    runs: Sequence[SavedRun]
+    labels: list[str]
+    columns: list[str]
+    rows: list[Row]
+
+
+def _fixed(run: SavedRun) -> dict[str, Any]:
+    """The parameters that all of a run's points share, by their bare names."""
+    return {key.partition(".")[2]: parameter_of_cell(text) for key, text in run.record.parameters.items()}
+
+
+def _differing(runs: Sequence[SavedRun]) -> list[str]:
+    """The parameters that runs of one scheme fix differently, or that some fix and others sweep."""
+    fixed = [_fixed(run) for run in runs]
+    seen: dict[tuple[str, str], set[str]] = {}
+    for run, values in zip(runs, fixed, strict=True):
+        for name, text in (
+            {n: repr(v) for n, v in values.items()} | dict.fromkeys(run.record.axes, "")
+        ).items():
+            seen.setdefault((run.record.scheme, name), set()).add(text)
+    return list(dict.fromkeys(name for (_, name), texts in seen.items() if len(texts) > 1))
+
+
+def _labels(runs: Sequence[SavedRun], x: str | None) -> list[str]:
+    """Runs get the same label only if they are parts of one curve: alike but for their places on `x`."""
+    records = [run.record for run in runs]
+    differing = [name for name in _differing(runs) if name != x]
+    subjects = [record.figure or record.scheme for record in records]
+    general = [key for key in ("budget", "seed") if len({getattr(record, key) for record in records}) > 1]
+    by_values = []
+    for run, subject in zip(runs, subjects, strict=True):
+        fixed = _fixed(run)
+        values = [(name, fixed[name]) for name in differing if name in fixed]
+        values += [(key, getattr(run.record, key)) for key in general]
+        words = [f"{name} = {format_value(value)}" for name, value in values]
+        by_values.append(", ".join([subject] * (len(set(subjects)) > 1 or not words) + words))
+    by_names = [record.name for record in records]
+    by_ids = [f"{label} ({record.id[:8]})" for label, record in zip(by_values, records, strict=True)]
+    places = [{repr(({**_fixed(run), **row.parameters}).get(x or "")) for row in run.rows} for run in runs]
+
+    def keeps_apart(labels: list[str]) -> bool:
+        pairs = [(label, place) for label, own in zip(labels, places, strict=True) for place in own]
+        return len(set(pairs)) == len(pairs)
+
+    short = len(differing) <= _MOST_DIFFERENCES_IN_LABEL
+    choices = [by_values, by_names] if short else [by_names, by_values]
+    numbered = [f"{label} {number}" for number, label in enumerate(by_ids, 1)]  # copies of one folder
+    return next(filter(keeps_apart, [*choices, by_ids]), numbered)
+
+
+def _series_label(run: SavedRun, label: str, series: str) -> str:
+    if not run.record.figure:
+        return label
+    return series if label == run.record.figure else f"{series}, {label}"
+
+
+def combine(runs: Sequence[SavedRun], x: str | None = None) -> Combined:
+    """One table for `runs`. A single run stays as it is."""
+    if len(runs) == 1:
+        return Combined(runs, [runs[0].record.name], runs[0].columns, runs[0].rows)
+    labels = _labels(runs, x)
+    columns = list(dict.fromkeys([*(name for run in runs for name in run.columns), *_differing(runs)]))
+    rows = []
+    for run, label in zip(runs, labels, strict=True):
+        fixed = _fixed(run)
+        shared = {name: fixed.get(name) for name in columns}
+        rows += [
+            replace(row, series=_series_label(run, label, row.series), parameters=shared | row.parameters)
+            for row in run.rows
+        ]
+    return Combined(runs, labels, columns, rows)
+
+
+def _common_x(runs: Sequence[SavedRun]) -> str | None:
+    """The runs' own axis; for runs of one point each, the parameter that changes from run to run."""
+    swept = {x: run for run in runs if (x := run.record.plot.x) == "iteration" or x in run.record.axes}
+    if len(runs) == 1:
+        return runs[0].record.plot.x
+    if not any(run.record.axes for run in runs) and (differing := _differing(runs)):
+        numeric = (name for name in differing if all(is_number(_fixed(run).get(name)) for run in runs))
+        return next(numeric, next(iter(swept), differing[0]))
+    x = next(iter(swept), runs[0].record.plot.x)
+    for run in runs:
+        if x and run.record.plot.x != x and (run.record.plot.x in swept or x not in _fixed(run)):
+            raise InputError(
+                f"{swept.get(x, runs[0]).record.name} is drawn against {x}, and {run.record.name} against "
+                f"{run.record.plot.x or 'nothing'}. Give runs that share their horizontal axis."
+            )
+    return x
+
+
+def _panels(runs: Sequence[SavedRun], wanted: Sequence[str]) -> list[PanelSpec]:
+    metrics = [dict.fromkeys(row.metric for row in run.rows) for run in runs]
+    shared = [name for name in metrics[0] if all(name in each for each in metrics)]
+    drawn = [panel for run in runs for panel in run.record.plot.panels]
+    names = wanted or [name for name in dict.fromkeys(p.metric for p in drawn) if name in shared]
+    if not shared:
+        raise InputError("These runs have no metric in common, so they cannot share a plot.")
+    panels = []
+    for name in names or shared[:1]:
+        if name not in shared:
+            raise InputError(f"metric={name}: not a metric of every run. {did_you_mean(name, shared)}")
+        is_rate = any(row.metric == name and row.estimate.errors is not None for row in runs[0].rows)
+        own = [p for p in drawn if p.metric == name] or [PanelSpec(metric=name, label=name, log=is_rate)]
+        same_range = all(panel.range == own[0].range for panel in own)
+        theory = next((panel.theory for panel in own if panel.theory), None)
+        panels.append(
+            own[0].model_copy(update={"range": own[0].range if same_range else None, "theory": theory})
+        )
+    return panels
+
+
+def _styles(combined: Combined) -> list[SeriesStyle]:
+    """A series of a figure keeps its colour from run to run; the dashes then tell the runs apart."""
+    styles: dict[str, SeriesStyle] = {}
+    first_of: dict[tuple[str | None, str], str] = {}
+    figures = [run.record.figure for run in combined.runs]
+    for index, (run, label) in enumerate(zip(combined.runs, combined.labels, strict=True)):
+        for style in run.record.plot.series:
+            name = _series_label(run, label, style.label)
+            changes: dict[str, Any] = {
+                "label": name,
+                "like": style.like and _series_label(run, label, style.like),
+            }
+            if (figure := run.record.figure) and figures.count(figure) > 1:
+                changes["like"] = first_of.setdefault((figure, style.label), name)
+                changes["line"] = DASHES[figures[:index].count(figure) % len(DASHES)]
+            styles.setdefault(name, style.model_copy(update=changes))
+    return list(styles.values())
+
+
+def combined_plot(runs: Sequence[SavedRun], metrics: Sequence[str] = ()) -> tuple[PlotSpec, list[Row]]:
+    """One plot of `runs`, with a panel for each of `metrics`; by default, for those that the runs draw."""
+    x, specs = _common_x(runs), [run.record.plot for run in runs]
+    combined, panels = combine(runs, x), _panels(runs, metrics)
+    if len(runs) == 1:
+        return specs[0].model_copy(update={"panels": panels}), combined.rows
+    spec = PlotSpec(
+        title="; ".join(dict.fromkeys(spec.title for spec in specs)),
+        x=x,
+        x_label=next((spec.x_label for spec in specs if spec.x == x), x or ""),
+        panels=panels,
+        series=_styles(combined),
+        notes=list(dict.fromkeys(note for spec in specs for note in spec.notes)),
+    )
+    return spec, combined.rows

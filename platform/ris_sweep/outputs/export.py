@@ -1,0 +1,113 @@
+"""Results for other tools: MATLAB, pandas and LaTeX. docs/review.md describes the files."""
+
+import io
+import math
+import re
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from ris_sweep.config.overrides import format_value
+from ris_sweep.outputs.combine import Combined, combine, combined_plot
+from ris_sweep.outputs.pgfplots import pgfplots_source
+from ris_sweep.outputs.saved_runs import SavedRun
+from ris_sweep.outputs.table import RESULT_COLUMNS
+
+_LONGEST_MATLAB_NAME = 63
+_ESTIMATE_FIELDS = ("value", "ci_low", "ci_high", "trials", "errors")
+_NUMERIC_CLAIM_FIELDS = ("measured", "ci_low", "ci_high")
+
+
+def _numbers(values: Sequence[Any]) -> np.ndarray:
+    return np.array([math.nan if value in (None, "") else float(value) for value in values], dtype=float)
+
+
+def _texts(values: Sequence[Any]) -> np.ndarray:
+    return np.array(["" if value is None else format_value(value) for value in values], dtype=object)
+
+
+def _parameter_column(values: Sequence[Any]) -> np.ndarray:
+    kinds = set(map(type, values))
+    if kinds == {bool} or (kinds == {int} and max(map(abs, values)) < 2**63):
+        return np.array(values)
+    return _numbers(values) if kinds <= {int, float, type(None)} else _texts(values)
+
+
+def _columns(combined: Combined) -> dict[str, np.ndarray]:
+    """The columns of results.csv with their types. An empty number is NaN."""
+    rows = combined.rows
+    columns = {"series": _texts([row.series for row in rows])}
+    for name in combined.columns:
+        key = f"{name}_parameter" if name in ("series", *RESULT_COLUMNS) else name
+        columns[key] = _parameter_column([row.parameters[name] for row in rows])
+    columns["iteration"] = _numbers([row.iteration for row in rows])
+    columns["metric"] = _texts([row.metric for row in rows])
+    for name in _ESTIMATE_FIELDS:
+        values = [getattr(row.estimate, name) for row in rows]
+        columns[name] = np.array(values, dtype=np.int64) if name == "trials" else _numbers(values)
+    return columns | {"status": _texts([row.status for row in rows])}
+
+
+def _provenance(combined: Combined) -> list[dict[str, str]]:
+    keys = ("id", "name", "scheme", "figure", "budget", "seed", "status", "command", "started", "commit")
+    return [
+        {key: "" if (value := getattr(run.record, key)) is None else str(value) for key in keys}
+        | {"label": label, "notes": " ".join(run.record.plot.notes)}
+        for run, label in zip(combined.runs, combined.labels, strict=True)
+    ]
+
+
+def _claims(combined: Combined) -> list[dict[str, str]]:
+    pairs = zip(combined.runs, combined.labels, strict=True)
+    return [{"run": label, **claim} for run, label in pairs for claim in run.claims]
+
+
+def _struct(columns: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """With names that MATLAB accepts, and integers as doubles: its integer arithmetic rounds silently."""
+    return {
+        re.sub(r"\W", "_", name, flags=re.A)[:_LONGEST_MATLAB_NAME]: (
+            column.astype(float) if column.dtype.kind == "i" else column
+        )
+        for name, column in columns.items()
+    }
+
+
+def _struct_of_records(records: list[dict[str, str]]) -> dict[str, np.ndarray]:
+    return {
+        key: (_numbers if key in _NUMERIC_CLAIM_FIELDS else _texts)([record[key] for record in records])
+        for key in records[0]
+    }
+
+
+def _mat(runs: Sequence[SavedRun]) -> bytes:
+    from scipy.io import savemat
+
+    combined = combine(runs)
+    variables = {"results": _struct(_columns(combined)), "runs": _struct_of_records(_provenance(combined))}
+    if claims := _claims(combined):
+        variables["claims"] = _struct_of_records(claims)
+    file = io.BytesIO()
+    savemat(file, variables, long_field_names=True, do_compression=True, oned_as="column")
+    return file.getvalue()
+
+
+def _parquet(runs: Sequence[SavedRun]) -> bytes:
+    import pandas as pd
+
+    combined = combine(runs)
+    frame = pd.DataFrame(_columns(combined))
+    frame.attrs = {"runs": _provenance(combined), "claims": _claims(combined)}
+    return bytes(frame.to_parquet(index=False))
+
+
+def _pgfplots(runs: Sequence[SavedRun]) -> bytes:
+    return pgfplots_source(*combined_plot(runs)).encode()
+
+
+# Each format's file name and writer.
+FORMATS: dict[str, tuple[str, Callable[[Sequence[SavedRun]], bytes]]] = {
+    "mat": ("results.mat", _mat),
+    "parquet": ("results.parquet", _parquet),
+    "pgfplots": ("figure.tex", _pgfplots),
+}

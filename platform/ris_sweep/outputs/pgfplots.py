@@ -1,0 +1,174 @@
+"""Draw a plot as a pgfplots picture, with its numbers inline."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+
+from ris_sweep.outputs.latex import latex_text
+from ris_sweep.outputs.plot_layout import (
+    MARKERS,
+    Horizontal,
+    Layout,
+    Look,
+    PanelLayout,
+    Place,
+    Trace,
+    lay_out,
+)
+from ris_sweep.outputs.plot_spec import PlotSpec
+from ris_sweep.outputs.table import Row
+
+# For each of MARKERS, the mark and its own options.
+_MARKS = dict(
+    zip(
+        MARKERS,
+        [
+            ("o", ""),
+            ("square", "scale=0.9"),
+            ("triangle", "scale=1.25"),
+            ("diamond", "scale=1.25"),
+            ("triangle", "scale=1.25, rotate=180"),
+            ("x", "scale=1.25"),
+            ("star", "scale=1.25"),
+            ("pentagon", ""),
+            ("triangle", "scale=1.25, rotate=90"),
+            ("triangle", "scale=1.25, rotate=270"),
+            ("+", "scale=1.25"),
+            ("oplus", ""),
+        ],
+        strict=True,
+    )
+)
+_DASHES = {"solid": "solid", "dashed": "densely dashed", "dashdot": "dashdotted", "dotted": "densely dotted"}
+# Room for tick labels and the axis label, to the left of a panel and below it.
+_LEFT_IN, _BELOW_IN = 0.62, 0.5
+_LEGEND_SAMPLE_IN, _LEGEND_CHARACTER_IN = 0.45, 0.058
+# TeX's dimensions overflow for a point too many axis heights outside the plot.
+_MOST_HEIGHTS_OUTSIDE = 20
+
+_OPENING = r"""% Written by ris-sweep. Compile it alone with pdflatex, or \input it in a document that has
+% \usepackage{pgfplots} and \pgfplotsset{compat=1.16} (or later) in its preamble.
+\ifdefined\section
+  \def\risSweepBegin{}\def\risSweepEnd{}%
+\else
+  \def\risSweepBegin{\documentclass{article}\usepackage[margin=0.5in]{geometry}\usepackage{pgfplots}%
+    \pgfplotsset{compat=1.16}\pagestyle{empty}\begin{document}\noindent}%
+  \def\risSweepEnd{\end{document}}%
+\fi
+\risSweepBegin
+\begin{tikzpicture}[font=\footnotesize]"""
+_CLOSING = "\\end{tikzpicture}%\n\\risSweepEnd\n"
+
+
+def _colour(look: Look) -> str:
+    return f"ris{look.color.removeprefix('#')}"
+
+
+def _style(look: Look) -> str:
+    mark, options = _MARKS[look.marker]
+    return (
+        f"color={_colour(look)}, semithick, {_DASHES[look.linestyle]}, "
+        f"mark={mark}, mark size=1.7pt, mark options={{solid, thin, {options}}}"
+    ).replace(", }", "}")
+
+
+def _plot(options: str, places: Iterable[Place]) -> str:
+    pairs = "".join(f"\n  ({x:.10g},{y:.10g})" for x, y in places)
+    return rf"\addplot[{options}] coordinates {{{pairs}}};"
+
+
+def _within_reach(places: Sequence[Place], panel: PanelLayout) -> list[Place]:
+    """`places` with NaN for the heights that TeX cannot place; none if no height is left."""
+    scale = math.log if panel.log else float
+    bottom, top = map(scale, panel.limits)
+    reach = _MOST_HEIGHTS_OUTSIDE * (top - bottom)
+    kept = [(x, y if bottom - reach < scale(y) < top + reach else math.nan) for x, y in places]
+    return [] if all(math.isnan(y) for _, y in kept) else kept
+
+
+def _trace(trace: Trace, panel: PanelLayout) -> Iterator[str]:
+    style, colour = _style(trace.look), _colour(trace.look)
+    if theory := _within_reach(trace.theory, panel):
+        yield _plot(f"{style}, no marks", theory)
+    if places := _within_reach(trace.places, panel):
+        repeat = f", mark repeat={trace.mark_every}" * (trace.mark_every > 1)
+        yield _plot(style + ", only marks" * bool(trace.theory) + repeat, places)
+    for x, low, high in trace.bars:
+        yield rf"\draw[{colour}, thin] (axis cs:{x:.10g},{low:.6g}) -- (axis cs:{x:.10g},{high:.6g});"
+    for x, y, direction in trace.bounds:
+        yield _plot(f"{style}, only marks", [(x, y)])
+        tip = f"([yshift={9 * direction}pt]axis cs:{x:.10g},{y:.6g})"
+        yield rf"\draw[{colour}, thin, ->] (axis cs:{x:.10g},{y:.6g}) -- {tip};"
+
+
+def _horizontal(horizontal: Horizontal) -> Iterator[str]:
+    low, high = horizontal.limits
+    yield f"xlabel={{{latex_text(horizontal.label)}}}, xmin={low:.10g}, xmax={high:.10g}"
+    if horizontal.log:
+        yield "xmode=log"
+    if horizontal.ticks:
+        yield f"xtick={{{','.join(f'{x:.10g}' for x in horizontal.ticks)}}}"
+        names = ",".join(f"{{{latex_text(name)}}}" for name in horizontal.ticks.values())
+        yield f"xticklabels={{{names},}}"
+    if horizontal.slanted:
+        yield "xticklabel style={rotate=25, anchor=north east}"
+
+
+def _panel(layout: Layout, index: int, panel: PanelLayout) -> Iterator[str]:
+    row, column = divmod(index, layout.across)
+    width, height = layout.width_in / layout.across, layout.panel_height_in
+    options = [
+        f"at={{({column * width + _LEFT_IN:.2f}in,{-row * height:.2f}in)}}, anchor=north west",
+        f"scale only axis, width={width - _LEFT_IN - 0.15:.2f}in, height={height - _BELOW_IN:.2f}in",
+        *_horizontal(layout.horizontal),
+        f"ylabel={{{latex_text(panel.label)}}}, ymin={panel.limits[0]:.6g}, ymax={panel.limits[1]:.6g}",
+        *(["ymode=log"] if panel.log else []),
+        "grid=major, major grid style={black!15}, unbounded coords=jump, filter discard warning=false",
+    ]
+    yield "\\begin{axis}[\n  " + ",\n  ".join(options) + "]"
+    for trace, (label, _) in zip(panel.traces, layout.legend or [(layout.title, None)], strict=False):
+        yield f"% {latex_text(label)}"
+        yield from _trace(trace, panel)
+    if panel.remark:
+        yield rf"\node at (rel axis cs:0.5,0.5) {{{panel.remark}}};"
+    yield r"\end{axis}"
+
+
+def _legend(layout: Layout) -> Iterator[str]:
+    entry_in = _LEGEND_SAMPLE_IN + _LEGEND_CHARACTER_IN * max(len(label) for label, _ in layout.legend)
+    columns = max(1, min(int(layout.width_in / entry_in), len(layout.legend)))
+    wrap = f", text width={layout.width_in - 0.7:.2f}in" * (entry_in > layout.width_in)
+    yield (
+        rf"\begin{{axis}}[at={{(ris below)}}, anchor=north, hide axis,"
+        "\n  scale only axis, width=1in, height=1pt,"
+        f"\n  xmin=0, xmax=1, ymin=0, ymax=1, legend columns={columns}, legend cell align=left,"
+        f"\n  legend style={{at={{(0.5,1)}}, anchor=north, draw=none, inner sep=1pt,"
+        f" nodes={{inner ysep=1pt{wrap}}}}}]"
+    )
+    for label, look in layout.legend:
+        yield rf"\addlegendimage{{{_style(look)}}}\addlegendentry{{{{{latex_text(label)}}}}}"
+    yield r"\end{axis}"
+
+
+def _picture(layout: Layout) -> Iterator[str]:
+    looks = (trace.look for panel in layout.panels for trace in panel.traces)
+    for name, colour in {_colour(look): look.color for look in looks}.items():
+        yield rf"\definecolor{{{name}}}{{HTML}}{{{colour.removeprefix('#')}}}"
+    for index, panel in enumerate(layout.panels):
+        yield from _panel(layout, index, panel)
+    middle, text = (
+        f"{layout.width_in / 2:.2f}in,0",
+        f"text width={layout.width_in - 0.2:.2f}in, inner xsep=0pt",
+    )
+    below = f"({middle} |- current bounding box.south)"
+    if layout.legend:
+        yield rf"\coordinate (ris below) at {below};"
+        yield from _legend(layout)
+    yield "% The title and the notes. In a paper, move their text to the caption."
+    yield rf"\node[above, {text}, align=flush center] at ({middle} |- current bounding box.north)"
+    yield f"  {{{latex_text(layout.title)}}};"
+    yield rf"\node[below, {text}, align=flush left, font=\scriptsize] at {below}"
+    yield "  {" + "\\par\n  ".join(map(latex_text, layout.notes)) + "};"
+
+
+def pgfplots_source(spec: PlotSpec, rows: Sequence[Row]) -> str:
+    return "\n".join([_OPENING, *_picture(lay_out(spec, rows)), _CLOSING])

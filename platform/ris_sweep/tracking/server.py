@@ -1,0 +1,95 @@
+"""MLflow's web pages for a workspace.
+
+They are served from this process, not by `mlflow server`, so that no way of ending it leaves a child behind.
+"""
+
+import os
+import socket
+import sqlite3
+from collections.abc import Callable
+from contextlib import closing
+from typing import Any
+
+from ris_sweep.errors import InputError, SweepError, did_you_mean
+from ris_sweep.interruption import catch_signals, stop_requested
+from ris_sweep.paths import Workspace
+from ris_sweep.tracking.client import open_experiment
+from ris_sweep.tracking.destination import Destination, runs_link
+from ris_sweep.tracking.tracker import describe_fault
+from ris_sweep.tracking.views import VIEW_KEY, save_view
+
+_SERVER_ENVIRONMENT = {
+    # MLflow calls the Docker daemon at start if it finds `docker`, and the pages need no other program.
+    "PATH": "",
+    "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false",
+    "MLFLOW_ENABLE_AI_GATEWAY": "false",
+}
+_SHUTDOWN_PATIENCE_S = 3
+_LATEST_EXPERIMENTS_FIRST = """
+    SELECT experiments.name FROM experiments LEFT JOIN runs USING (experiment_id)
+    WHERE experiments.lifecycle_stage = 'active'
+    GROUP BY experiments.name ORDER BY MAX(runs.start_time) DESC"""
+
+
+def _choose_experiment(workspace: Workspace, wanted: str) -> str:
+    """`wanted`, or the experiment of the latest run. Read without MLflow, so that bad input is quick."""
+    try:
+        with closing(sqlite3.connect(workspace.mlflow_database, timeout=30)) as connection:
+            names = [str(name) for (name,) in connection.execute(_LATEST_EXPERIMENTS_FIRST)]
+    except sqlite3.Error as error:
+        raise SweepError(f"Cannot read {workspace.mlflow_database} ({error}).") from None
+    if wanted and wanted not in names:
+        raise InputError(f"tracking.experiment={wanted}: no such experiment. {did_you_mean(wanted, names)}")
+    return wanted or next(iter(names), "ris-sweep")
+
+
+class LocalServer:
+    """Takes over the process: its environment, its current folder and its signals."""
+
+    def __init__(self, workspace: Workspace, experiment: str, notify: Callable[[str], None]) -> None:
+        self._destination = Destination(workspace, _choose_experiment(workspace, experiment))
+        catch_signals()
+        os.chdir(workspace.root)  # whatever MLflow writes to a relative path stays in the workspace
+        os.environ.update(_SERVER_ENVIRONMENT)
+        try:
+            client, self._experiment_id = open_experiment(self._destination)
+            location = client.get_experiment(self._experiment_id).artifact_location
+            save_view(client, self._experiment_id)
+        except Exception as error:
+            raise SweepError(
+                f"MLflow cannot open {workspace.mlflow_database} ({describe_fault(error)})."
+            ) from None
+        if not location.startswith(workspace.mlflow_artifacts.as_uri()):
+            notify(
+                f"warning: the workspace has moved, and MLflow still looks for the runs' files in {location}."
+            )
+
+    def table_link(self, base: str) -> str:
+        return f"{runs_link(base, self._experiment_id)}&viewStateShareKey={VIEW_KEY}"
+
+    def charts_link(self, base: str) -> str:
+        return f"{self.table_link(base)}&compareRunsMode=CHART"
+
+    def serve(self, listener: socket.socket, on_ready: Callable[[], None]) -> None:
+        """Answer on `listener` until a stop signal."""
+        import uvicorn
+        from mlflow.server import constants
+
+        uri = self._destination.uri
+        os.environ[constants.BACKEND_STORE_URI_ENV_VAR] = os.environ[constants.REGISTRY_STORE_URI_ENV_VAR] = (
+            uri
+        )
+        from mlflow.server.fastapi_app import app
+
+        class Server(uvicorn.Server):
+            async def on_tick(self, counter: int) -> bool:
+                return stop_requested() or await super().on_tick(counter)
+
+            async def startup(self, *arguments: Any, **options: Any) -> None:
+                await super().startup(*arguments, **options)
+                if self.started:
+                    on_ready()
+
+        if not stop_requested():
+            config = uvicorn.Config(app, log_level="error", timeout_graceful_shutdown=_SHUTDOWN_PATIENCE_S)
+            Server(config).run([listener])

@@ -1,0 +1,78 @@
+"""A saved view of an experiment. MLflow's own shows no tag or metric, and one linear chart for each curve."""
+
+import json
+import time
+from collections.abc import Iterable
+from typing import Any
+
+from ris_sweep.tracking.content import CURVE_MARK, LOG_PREFIX
+
+VIEW_KEY = "ris-sweep"
+
+_COLUMNS = (
+    "tags.`status`",
+    "tags.`claims`",
+    "tags.`scheme`",
+    "tags.`figure`",
+    "params.`budget`",
+    "tags.`multirun`",
+)
+_LATEST_RUNS = 100
+_LONGEST_TAG = 20_000
+_SECTION = "curves"
+
+
+def _chart(name: str, keys: list[str], log: bool) -> dict[str, Any]:
+    return {
+        "uuid": name,
+        "type": "LINE",
+        "metricSectionId": _SECTION,
+        "displayName": name,
+        "metricKey": keys[0],
+        "selectedMetricKeys": keys,
+        "scaleType": "log" if log else "linear",
+        "xAxisKey": "step",
+        "lineSmoothness": 0,
+        "displayPoints": True,
+        "runsCountToCompare": 10,
+    }
+
+
+def _charts(runs: Iterable[Any]) -> list[dict[str, Any]]:
+    """One chart for each figure, metric and x axis, with all its curves; the latest run's first."""
+    groups: dict[str, set[str]] = {}
+    logarithmic = set()
+    for run in runs:
+        figure, keys = run.data.tags.get("figure"), run.data.metrics
+        for key in sorted(keys):
+            if CURVE_MARK in key and not key.startswith(LOG_PREFIX):
+                name = f"{figure}: " * bool(figure) + key.partition("/")[0]
+                groups.setdefault(name, set()).add(key)
+                if LOG_PREFIX + key in keys:
+                    logarithmic.add(name)
+    return [_chart(name, sorted(own), name in logarithmic) for name, own in groups.items()]
+
+
+def _tag_value(charts: list[dict[str, Any]]) -> str:
+    section = {
+        "uuid": _SECTION,
+        "name": "Curves (the step is the x value)",
+        "display": True,
+        "isReordered": True,
+    }
+    state = {
+        "selectedColumns": _COLUMNS,
+        "compareRunCharts": charts,
+        "compareRunSections": [section],
+        "isAccordionReordered": True,
+    }
+    text = json.dumps(state, separators=(",", ":"))
+    return json.dumps({"name": VIEW_KEY, "createdAt": int(time.time() * 1000), "state": text})
+
+
+def save_view(client: Any, experiment_id: str) -> None:
+    runs = client.search_runs([experiment_id], max_results=_LATEST_RUNS)
+    charts = _charts(runs)
+    while len(value := _tag_value(charts)) > _LONGEST_TAG:
+        charts.pop()
+    client.set_experiment_tag(experiment_id, f"mlflow.sharedViewState.{VIEW_KEY}", value)
