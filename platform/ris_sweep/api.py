@@ -46,21 +46,18 @@ def read_results(folder: str | os.PathLike[str]) -> "pd.DataFrame":
     """
     import pandas as pd
 
+    from ris_sweep.outputs import table as tables
     from ris_sweep.outputs.record import read_record
-    from ris_sweep.outputs.table import read_claims, text_of_cell
 
     path = Path(folder).expanduser().absolute()
     record = read_record(path)
     if not (path / "results.csv").is_file():
         raise InputError(f"{path} has no results.csv yet.")
-    types = {"series": str, "metric": str, "iteration": "Int64"}
-    # Without these settings an option named "none" would be read as missing, and last digits be lost.
-    table = pd.read_csv(
-        path / "results.csv", dtype=types, float_precision="round_trip", keep_default_na=False, na_values=[""]
-    )
-    for name in table.select_dtypes(["object", "string"]):
-        table[name] = table[name].map(lambda cell: text_of_cell(cell) if isinstance(cell, str) else cell)
-    table.attrs = {"output": str(path), "run": record.model_dump(), "claims": read_claims(path)}
+    columns, rows = tables.read_results(path)
+    table = pd.DataFrame(
+        [tables.cells(columns, row) for row in rows], columns=["series", *columns, *tables.RESULT_COLUMNS]
+    ).astype({"iteration": "Int64", **dict.fromkeys(["value", "ci_low", "ci_high", "errors"], float)})
+    table.attrs = {"output": str(path), "run": record.model_dump(), "claims": tables.read_claims(path)}
     return table
 
 

@@ -18,7 +18,7 @@ class InputError(SweepError):
     exit_code = 2
 
 
-def did_you_mean(typed: str, known: Iterable[str]) -> str:
+def did_you_mean(typed: str, known: Iterable[str], or_else: str = "") -> str:
     """A sentence that suggests the closest known name, or lists them if none is close."""
     names = list(known)
     bare = typed.rpartition(".")[2].lower()
@@ -26,4 +26,4 @@ def did_you_mean(typed: str, known: Iterable[str]) -> str:
     if not close:
         by_bare = {name.rpartition(".")[2].lower(): name for name in names}
         close = [by_bare[match] for match in difflib.get_close_matches(bare, by_bare, n=1)]
-    return f"Did you mean {close[0]}?" if close else f"Choose from: {', '.join(names)}."
+    return f"Did you mean {close[0]}?" if close else or_else or f"Choose from: {', '.join(names)}."

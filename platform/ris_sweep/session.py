@@ -42,8 +42,8 @@ def run_sweeps(sweeps: Sequence[Sweep], observer: Observer) -> Iterator[SweepRes
     for workspace in {sweep.workspace for sweep in sweeps}:
         make_writable_folder(workspace.root, "workspace")
         Database(workspace.store).close()
-    for folder in filter(None, folders):
-        check_output(folder)
+    for given in filter(None, folders):
+        check_output(given)
 
     largest = max(on_ray, key=lambda cluster: cluster.workers or float("inf"), default=None)
     ray = largest and RayBackend(largest, observer.notice)

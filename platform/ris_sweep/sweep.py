@@ -87,8 +87,9 @@ class Sweep:
         self._first_cpu: tuple[float, float] | None = None
         use_one_thread()
         with closing(Database(self.workspace.store)) as self._database:
+            self._open_store()
             record = describe.new_record(self.plan, self._spec, multirun)
-            record.mlflow = self._destination and self._destination.pending_run()
+            record.mlflow = self._destination.pending_run() if self._destination else None
             folder = folder or new_folder(self.workspace, self.plan.name)
             record.write(folder)
             write_atomically(folder / "config.yaml", resolved_yaml(self.plan))
@@ -105,15 +106,20 @@ class Sweep:
             tracker.finish(folder)
         return result
 
+    def _open_store(self) -> None:
+        """Damage must show before an earlier run's files in the same folder are replaced."""
+        self._store, curves = TallyStore(self._database), self._work.curves.values()
+        for curve in curves:
+            self._store.verify(curve)
+        if any(map(self._store.only_from_other_code, curves)):
+            self._observer.notice(
+                "The scheme's code has changed: its stored tallies are kept but not reused."
+            )
+
     def _simulate(self, backend: Backend) -> SweepError | None:
-        self._store = TallyStore(self._database)
         self._scheduler = Scheduler(self._work.jobs(), self._store)
         error = None
         try:
-            if any(map(self._store.only_from_other_code, self._work.curves.values())):
-                self._observer.notice(
-                    "The scheme's code has changed: its stored tallies are kept but not reused."
-                )
             try:
                 with interruptible():
                     self._work.compute_exact_values()

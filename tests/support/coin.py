@@ -18,7 +18,7 @@ class Settings(Parameters):
     bits: int = parameter(1, "Bits in a trial; a hit spoils a random number of them", ge=1)
     batch: int = parameter(1000, "Trials in a call", ge=1)
     sleep_s: float = parameter(0.0, "Pause in each call", ge=0)
-    fault: Literal["none", "raise", "nan", "die", "exact"] = parameter("none", "What goes wrong at 5 dB")
+    fault: Literal["none", "raise", "undefined", "die", "exact"] = parameter("none", "What goes wrong at 5 dB")
     table_file: InputFile | None = parameter(None, "Its length is added to the metric `draw`")
 
 
@@ -59,7 +59,7 @@ class Coin(Scheme[Settings, Channel]):
                 raise RuntimeError("the coin fell off the table")
             if settings.fault == "die":
                 os._exit(1)
-            errors[powers == 5] *= np.nan if settings.fault == "nan" else 1
+            errors[powers == 5] *= np.nan if settings.fault == "undefined" else 1
         offset = len(settings.table_file.content) if settings.table_file else 0
         draw = np.broadcast_to(draws[:, None] * [1, 2, 3] + offset, (len(powers), trials, 3))
         return {"ber": errors, "draw": draw}

@@ -15,7 +15,7 @@ _LONGEST_TEMPORARY_ROOT = 12
 
 
 def new_private_home() -> Path:
-    """A folder for Ray's home and logs. Without this file, a head asks cloud metadata services who hosts it."""
+    """Ray's home and log folder, with the file that keeps a head from asking cloud metadata services."""
     too_long = os.name == "posix" and len(tempfile.gettempdir()) > _LONGEST_TEMPORARY_ROOT
     home = Path(tempfile.mkdtemp(prefix="ris-", dir="/tmp" if too_long else None))
     (home / "ray_bootstrap_config.yaml").write_text("{}\n")

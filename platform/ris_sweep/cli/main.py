@@ -49,9 +49,9 @@ Commands (they take workspace= too)
   status [RUN]                                     running and stored sweeps, with their estimates
   ui [port=5000]                                   serve the workspace's MLflow on loopback
   sync [tracking.uri=URI]                          upload the runs that MLflow missed
-  report [budget=...] [output=...]                 every figure and verdict in one report.html
-  export RUN --to mat|parquet|pgfplots             a run's results for MATLAB, pandas or LaTeX
-  plot RUN...                                      several runs on one plot, without simulating
+  report [budget=] [figures=[GLOB]] [output=]      every figure and verdict in one report.html
+  export RUN --to mat|parquet|pgfplots [output=]   a run's results for MATLAB, pandas or LaTeX
+  plot RUN... [metric=] [title=] [output=]         several runs on one plot, without simulating
   new-scheme NAME                                  write NAME.py, a working scheme to start from
 
 Exit codes: 0 done, 1 a point or the machine failed, 2 bad input, 130 interrupted."""

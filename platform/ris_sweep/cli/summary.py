@@ -9,24 +9,14 @@ from ris_sweep.config.overrides import format_value
 from ris_sweep.outputs.claims import Verdict
 from ris_sweep.outputs.record import RUN_FILES
 from ris_sweep.outputs.table import Row
+from ris_sweep.outputs.verdicts import interval_in_words, number_in_words
 from ris_sweep.paths import Workspace, absolute
 from ris_sweep.sweep import SweepResult
 from ris_sweep.tracking.destination import runs_link
 
 _MOST_ROWS = 30
 _MOST_MESSAGES = 5
-
-
-def _number(value: float | None) -> str:
-    return "" if value is None else f"{value:.4g}"
-
-
-def _interval(low: float | None, high: float | None) -> str:
-    if low == high:
-        return ""
-    if low is None or high is None:
-        return f"above {_number(low)}" if high is None else f"below {_number(high)}"
-    return f"{_number(low)} to {_number(high)}"
+_ENDINGS = {"finished": "Finished in", "failed": "Failed after", "interrupted": "Interrupted after"}
 
 
 def print_estimates(columns: Sequence[str], rows: Sequence[Row], most: int = _MOST_ROWS) -> None:
@@ -45,8 +35,8 @@ def print_estimates(columns: Sequence[str], rows: Sequence[Row], most: int = _MO
                 *([row.series] if by_series else []),
                 *(format_value(row.parameters[name]) for name in shown),
                 row.metric,
-                _number(row.estimate.value),
-                _interval(row.estimate.ci_low, row.estimate.ci_high),
+                number_in_words(row.estimate.value),
+                interval_in_words(row.estimate.ci_low, row.estimate.ci_high),
                 f"{row.estimate.trials:,}",
                 row.status,
             ]
@@ -67,7 +57,7 @@ def _print_series(rows: Sequence[Row]) -> None:
     lines = []
     for label, own in by_series.items():
         values = [row.estimate.value for row in own if row.estimate.value is not None]
-        span = f"{_number(values[0])} to {_number(values[-1])}" if values else ""
+        span = f"{number_in_words(values[0])} to {number_in_words(values[-1])}" if values else ""
         statuses = ", ".join(f"{count} {status}" for status, count in Counter(r.status for r in own).items())
         lines.append([label, own[0].metric, span, f"{max(row.estimate.trials for row in own):,}", statuses])
     print_table(["series", "metric", "first to last", "most trials", "points"], lines, right=["most trials"])
@@ -82,8 +72,8 @@ def _print_verdicts(verdicts: Sequence[Verdict]) -> None:
                 v.verdict,
                 v.claim + " *" * bool(v.assumption),
                 v.paper,
-                _number(v.measured),
-                _interval(v.ci_low, v.ci_high),
+                number_in_words(v.measured),
+                interval_in_words(v.ci_low, v.ci_high),
             ]
             for v in verdicts
         ),
@@ -119,20 +109,19 @@ def print_summary(result: SweepResult, workspace: Workspace, with_traceback: boo
         warn(result.traceback)
     _print_some(record.failures[: -1 if result.error else None], "error: ")
 
-    state = "Finished" if record.status == "finished" else f"{record.status.capitalize()} after"
     say(
-        f"\n{state}{' in' * (record.status == 'finished')} {duration(record.wall_s)}: "
+        f"\n{_ENDINGS[record.status]} {duration(record.wall_s)}: "
         f"{record.trials_computed:,} trials computed, {record.trials_reused:,} reused."
         + " The same command resumes."
         * (record.status == "interrupted")
     )
     files = ", ".join(name for name in RUN_FILES if (result.folder / name).exists())
     say(f"Files:  {result.folder}\n        {files}")
+    where = "" if workspace.root == absolute("results") else " " + shlex.quote(f"workspace={workspace.root}")
     if (run := record.mlflow) and run.complete and run.experiment_id:
-        where = (
-            "" if workspace.root == absolute("results") else " " + shlex.quote(f"workspace={workspace.root}")
-        )
-        link = runs_link(run.uri, run.experiment_id, run.run_id)
+        local = f"run {run.run_id}; see it with: ris-sweep ui{where}"
         say(
-            f"MLflow: {link if run.tracking == 'server' else f'run {run.run_id}; see it with: ris-sweep ui{where}'}"
+            f"MLflow: {runs_link(run.uri, run.experiment_id, run.run_id) if run.tracking == 'server' else local}"
         )
+    if (multirun := record.multirun) and multirun.job + 1 == multirun.jobs:
+        say(f"Draw the jobs together with: ris-sweep plot {multirun.id}{where}")

@@ -212,8 +212,12 @@ class Catalogue:
         chosen = {group: option for group in GROUPS if (option := composed.hydra.runtime.choices.get(group))}
         if isinstance(content.get("figure"), dict) and "figure" in chosen:
             content["figure"].setdefault("name", chosen["figure"])
-        config = validated(RunConfig, self._resolved(content))
-        return Request(config, tuple(map(str, settings)), frozenset(s.key for s in settings), chosen)
+        resolved = self._resolved(content)
+        stray = tuple(str(key) for key in resolved if key not in RunConfig.model_fields)
+        config = validated(
+            RunConfig, {key: resolved[key] for key in resolved if key in RunConfig.model_fields}
+        )
+        return Request(config, tuple(map(str, settings)), frozenset(s.key for s in settings), chosen, stray)
 
 
 def _assign(content: dict[str, Any], setting: Setting) -> None:

@@ -156,12 +156,14 @@ class RunConfig(Section):
 class Request:
     """One job: its config, and what the config alone does not tell about how it was asked for.
 
-    `choices` are the group options chosen, `flags` name the user's config files, `study` the primary one.
+    `choices` are the group options chosen. `stray_keys` are refused once the scheme can suggest what was
+    meant. `flags` name the user's config files, and `study` the primary one.
     """
 
     config: RunConfig
     overrides: tuple[str, ...] = ()
     typed_keys: frozenset[str] = frozenset()
     choices: dict[str, str] = field(default_factory=dict)
+    stray_keys: tuple[str, ...] = ()
     flags: tuple[str, ...] = ()
     study: str | None = None

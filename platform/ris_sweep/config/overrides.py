@@ -57,6 +57,8 @@ def _plain(value: Any) -> Any:
         return [_plain(item) for item in value]
     if isinstance(value, dict):
         return {_plain(key): _plain(item) for key, item in value.items()}
+    if not isinstance(value, str | int | float | None):
+        raise InputError("A list cannot hold range() or choice(). Write a range as start:step:stop.")
     return value
 
 

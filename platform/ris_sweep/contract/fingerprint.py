@@ -37,7 +37,7 @@ def _imported_names(source: bytes, package: str) -> Iterator[str]:
 
 
 def _digest(sources: dict[str, bytes], names: list[str], roots: frozenset[str]) -> str:
-    seen: set[str] = set()
+    seen = {"ris_sweep"}  # it only gathers the public names, and would bring in the whole engine
     while names:
         name = names.pop()
         if name in seen or name.partition(".")[0] not in roots:

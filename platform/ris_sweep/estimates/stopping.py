@@ -51,7 +51,7 @@ def judge(rule: StopRule, layout: Layout, tallies: np.ndarray, trials: int) -> J
             for name in rule.metrics
         ]
     precise, settled, fewest, most = (np.array(part) for part in zip(*each, strict=True))
-    done = settled.all(axis=0) & (trials >= rule.min_trials)
+    done = np.asarray(settled.all(axis=0) & (trials >= rule.min_trials))
     converged = done & precise.any(axis=0)
     return Judgement(converged, done & ~converged, trials * fewest.max(axis=0), trials * most.max(axis=0))
 

@@ -58,7 +58,7 @@ def _evaluate(node: ast.expr, read: Reader) -> Uncertain:
         case ast.UnaryOp(op=ast.USub()):
             return -_evaluate(node.operand, read)
         case ast.BinOp() if type(node.op) in _OPERATORS:
-            return _OPERATORS[type(node.op)](_evaluate(node.left, read), _evaluate(node.right, read))  # type: ignore[no-any-return]
+            return _OPERATORS[type(node.op)](_evaluate(node.left, read), _evaluate(node.right, read))
         case ast.Call(func=ast.Name(id=name), keywords=[]) if name in _FUNCTIONS:
             return _FUNCTIONS[name](*(_evaluate(argument, read) for argument in node.args))
         case ast.Call(func=ast.Name(id=name)) if len(node.args) - 2 in _READINGS.get(name, ()):

@@ -9,8 +9,7 @@ from ris_sweep.errors import InputError, did_you_mean
 from ris_sweep.outputs.plot_layout import DASHES
 from ris_sweep.outputs.plot_spec import PanelSpec, PlotSpec, SeriesStyle, is_number
 from ris_sweep.outputs.saved_runs import SavedRun
-from ris_sweep.outputs.table import Row
-from ris_sweep.outputs.table import _parameter as parameter_of_cell
+from ris_sweep.outputs.table import Row, parameter_of_cell
 
 # With more differences than this, the runs' names are the shorter labels.
 _MOST_DIFFERENCES_IN_LABEL = 3

@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -52,20 +52,22 @@ def csv_text(header: Sequence[str], lines: Iterable[Iterable[Any]]) -> str:
     return text.getvalue()
 
 
-def results_csv(columns: Sequence[str], rows: Iterable[Row]) -> str:
-    def cells(row: Row) -> Iterator[Any]:
-        found = row.estimate
-        yield from (row.series, *(row.parameters[name] for name in columns), row.iteration, row.metric)
-        yield from (found.value, found.ci_low, found.ci_high, found.trials, found.errors, str(row.status))
+def cells(columns: Sequence[str], row: Row) -> list[Any]:
+    """A row's values in the order of results.csv."""
+    found, place = row.estimate, (row.parameters[name] for name in columns)
+    numbers = (found.value, found.ci_low, found.ci_high, found.trials, found.errors)
+    return [row.series, *place, row.iteration, row.metric, *numbers, str(row.status)]
 
-    return csv_text(["series", *columns, *RESULT_COLUMNS], map(cells, rows))
+
+def results_csv(columns: Sequence[str], rows: Iterable[Row]) -> str:
+    return csv_text(["series", *columns, *RESULT_COLUMNS], (cells(columns, row) for row in rows))
 
 
 def _number(cell: str) -> float | None:
     return float(cell) if cell else None
 
 
-def _parameter(cell: str) -> Any:
+def parameter_of_cell(cell: str) -> Any:
     if _NUMBER.fullmatch(cell):
         return int(cell) if cell.lstrip("-").isdigit() else float(cell)
     return {"": None, "true": True, "false": False}.get(cell, text_of_cell(cell))
@@ -78,7 +80,7 @@ def parse_results(text: str) -> tuple[list[str], list[Row]]:
     rows = []
     for series, *parameters, iteration, metric, value, low, high, trials, errors, status in lines:
         estimate = Estimate(_number(value), _number(low), _number(high), int(trials), _number(errors))
-        values = dict(zip(columns, map(_parameter, parameters), strict=True))
+        values = dict(zip(columns, map(parameter_of_cell, parameters), strict=True))
         number = int(iteration) if iteration else None
         rows.append(Row(text_of_cell(series), values, number, text_of_cell(metric), estimate, status))
     return columns, rows

@@ -48,7 +48,7 @@ def stop_rule(
     else:
         min_errors, rate_rel_error = budget.get("min_errors"), None
     return StopRule(
-        max_trials=asked.get("max_trials", max(cap, asked.get("min_trials", 1))),
+        max_trials=asked.get("max_trials") or max(cap, asked.get("min_trials", 1)),
         min_trials=merged.get("min_trials", 8),
         metrics=tuple(metrics or list(layout.metrics)[:1]),
         min_errors=min_errors,

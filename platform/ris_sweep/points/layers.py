@@ -3,10 +3,11 @@
 From the bottom: the scheme's defaults, its default channel and grid, the figure, the series, the user.
 """
 
+import contextlib
 from dataclasses import dataclass, field
 
 from ris_sweep.config.compose import Catalogue
-from ris_sweep.config.model import Figure, Layer, Request, Series, Sizing, Values
+from ris_sweep.config.model import Figure, Layer, Request, RunConfig, Series, Sizing, Stop, Values
 from ris_sweep.config.overrides import format_value
 from ris_sweep.config.validation import validated
 from ris_sweep.contract.registry import LoadedScheme, find_scheme
@@ -14,6 +15,10 @@ from ris_sweep.errors import InputError, did_you_mean
 from ris_sweep.points.point import group_of, parameter_fields
 
 _NOT_PARAMETERS = {"scheme": ("name", "budgets"), "channel": ("schemes",)}
+
+
+def _parameter_keys(loaded: LoadedScheme) -> list[str]:
+    return [f"{group_of(loaded.type, name)}.{name}" for name in parameter_fields(loaded.type)]
 
 
 @dataclass
@@ -41,6 +46,7 @@ class SeriesSpec:
 class Layers:
     def __init__(self, request: Request, catalogue: Catalogue) -> None:
         self.request, self.config, self._catalogue = request, request.config, catalogue
+        self._refuse_stray_keys()
         self.loaded = self._find_scheme()
         self.name = self.loaded.source.name
         self.notices: list[str] = []
@@ -53,6 +59,15 @@ class Layers:
         )
         self.scheme_budgets: Values = budgets or {}
         self.figure = self.config.figure and self._without_presets(self.config.figure)
+
+    def _refuse_stray_keys(self) -> None:
+        for key in self.request.stray_keys:
+            known = [*RunConfig.model_fields, *(f"stop.{name}" for name in Stop.model_fields)]
+            with contextlib.suppress(InputError):
+                known += _parameter_keys(self._find_scheme())
+            raise InputError(
+                f"{key}: no such key. {did_you_mean(key, known, or_else='See ris-sweep --help.')}"
+            )
 
     def _find_scheme(self) -> LoadedScheme:
         figure, name = self.config.figure, self.config.scheme.get("name")
@@ -95,8 +110,7 @@ class Layers:
 
     def _parameters(self, root: Values) -> Values:
         """The parameters in a config's scheme and channel groups, by bare name."""
-        kind = self.loaded.type
-        keys = [f"{group_of(kind, name)}.{name}" for name in parameter_fields(kind)]
+        keys = _parameter_keys(self.loaded)
         values = {}
         for group, others in _NOT_PARAMETERS.items():
             for name, value in (root.get(group) or {}).items():

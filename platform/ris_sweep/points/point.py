@@ -99,9 +99,10 @@ class Point:
             needed = float(self.scheme.memory_bytes())
         limit = _memory_bytes() if runs_here else _LARGEST_NODE_BYTES
         if needed > limit:
+            holder = "this machine" if runs_here else "a node"
             raise InputError(
                 f"{self._changes()} needs about {needed / 1e9:,.0f} GB of memory for each worker, more than "
-                f"{'this machine has' if runs_here else 'a node has'} ({limit / 1e9:,.0f} GB). Use smaller sizes."
+                f"{holder} has ({limit / 1e9:,.0f} GB). Use smaller sizes."
             )
 
     def notes(self) -> list[str]:

@@ -13,7 +13,8 @@ _BUSY_TIMEOUT_S = 120
 
 _SCHEMA = (
     """CREATE TABLE curves (
-        key TEXT PRIMARY KEY, identity TEXT NOT NULL, fingerprint TEXT NOT NULL, description TEXT NOT NULL)""",
+        key TEXT PRIMARY KEY, identity TEXT NOT NULL, fingerprint TEXT NOT NULL,
+        description TEXT NOT NULL)""",
     "CREATE INDEX curves_by_identity ON curves (identity)",
     """CREATE TABLE tallies (
         curve TEXT NOT NULL, batch INTEGER NOT NULL, trials INTEGER NOT NULL,
@@ -76,7 +77,7 @@ class Database:
         except sqlite3.Error as error:
             name = getattr(error, "sqlite_errorname", "")
             if name.startswith(("SQLITE_FULL", "SQLITE_IOERR")):
-                advice = "The disk is full or failing. What was stored is safe: free space and run the same command."
+                advice = "The disk is full or failing. What was stored is safe: free space and run again."
             elif name.startswith(("SQLITE_BUSY", "SQLITE_LOCKED")):
                 advice = "Another program has held it for minutes. Close that and run the same command."
             elif name.startswith(("SQLITE_CANTOPEN", "SQLITE_READONLY", "SQLITE_PERM")):

@@ -29,12 +29,3 @@ def find_sweep(workspace: Workspace, wanted: str) -> SweepEntry:
     raise InputError(
         f"{wanted} is neither a run's folder nor a run in {workspace.root}. See `ris-sweep status`."
     )
-
-
-def find_folder(workspace: Workspace, wanted: str) -> Path:
-    """The folder of a run, given as `find_sweep` takes it, or as any run's folder or a file in it."""
-    path = absolute(wanted)
-    for folder in (path, path.parent) if path.is_file() else (path,):
-        if (folder / "run.json").is_file():
-            return folder
-    return Path(find_sweep(workspace, wanted).output)

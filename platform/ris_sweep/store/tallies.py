@@ -58,10 +58,7 @@ class TallyStore:
             connection.executemany("INSERT OR IGNORE INTO tallies VALUES (?, ?, ?, ?, ?, ?)", self._rows)
         self._rows, self._curves, self._committed_at = [], {}, time.monotonic()
 
-    def load(self, curve: Curve) -> Iterator[BatchResult]:
-        """Every stored batch of `curve`, in order of batch number."""
-        if curve.key in self._curves:
-            self.commit()
+    def _stored_rows(self, curve: Curve) -> Iterator[tuple[int, int, bytes, bytes]]:
         [(last,)] = self._database.query("SELECT max(batch) FROM tallies WHERE curve = ?", curve.key)
         for first in range(0, 0 if last is None else last + 1, _BATCHES_PER_PAGE):
             for number, trials, powers, sums, checksum in self._database.query(
@@ -72,8 +69,20 @@ class TallyStore:
                 intact = isinstance(powers, bytes) and isinstance(sums, bytes)
                 if not intact or checksum != _checksum(number, trials, powers, sums):
                     raise self._database.damaged(f"batch {number} of {curve.source.name} fails its checksum")
-                batch = Batch(number, trials, tuple(np.frombuffer(powers, _FLOAT).tolist()))
-                yield BatchResult(batch, np.frombuffer(sums, _FLOAT).reshape(len(batch.powers), -1, FIELDS))
+                yield number, trials, powers, sums
+
+    def load(self, curve: Curve) -> Iterator[BatchResult]:
+        """Every stored batch of `curve`, in order of batch number."""
+        if curve.key in self._curves:
+            self.commit()
+        for number, trials, powers, sums in self._stored_rows(curve):
+            batch = Batch(number, trials, tuple(np.frombuffer(powers, _FLOAT).tolist()))
+            yield BatchResult(batch, np.frombuffer(sums, _FLOAT).reshape(len(batch.powers), -1, FIELDS))
+
+    def verify(self, curve: Curve) -> None:
+        """Raise `StoreError` if anything stored of `curve` is damaged."""
+        for _ in self._stored_rows(curve):
+            pass
 
     def only_from_other_code(self, curve: Curve) -> bool:
         """Whether these settings have stored tallies, but none from today's code."""
