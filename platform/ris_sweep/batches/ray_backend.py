@@ -6,6 +6,7 @@ import os
 import pickle
 import shutil
 import socket
+import subprocess
 import threading
 import time
 import warnings
@@ -76,6 +77,7 @@ class RayBackend:
         self._engine = engine_fingerprint()
         self._ray: Any = None
         self._home: Path | None = None
+        self._janitor: subprocess.Popen[bytes] | None = None
         self._running: dict[Any, tuple[Task, int]] = {}
         self._refused: dict[str, str] = {}
         self._cpus, self._counted_at = 1, 0.0
@@ -110,6 +112,7 @@ class RayBackend:
                 )
         except Exception as error:
             raise SweepError(f"Ray did not start ({error}). cluster=inline runs without it.") from None
+        self._janitor = local_ray_home.start_janitor(self._home)
         return ray
 
     def _connect(self) -> Any:
@@ -244,17 +247,24 @@ class RayBackend:
                 self._ray.shutdown()
             self._ray = None
             catch_signals()
-        if self._home:
+        if self._janitor:
+            self._janitor.communicate()
+        elif self._home:
             shutil.rmtree(self._home, ignore_errors=True)
 
 
 def _connection_advice(errors: list[BaseException]) -> str:
     token = "Set RAY_AUTH_TOKEN to the cluster's token"
     if not errors:
-        return f"no Ray cluster let us in within {_CONNECT_TIMEOUT_S} s. Check the port. {token}."
+        return (
+            f"no Ray cluster let us in within {_CONNECT_TIMEOUT_S} s. Check the port. {token}. "
+            "If both are right, run the command again."
+        )
     text = " ".join(f"{type(errors[0]).__name__}: {errors[0]}".split())
     if any(word in text.lower() for word in ("authenticat", "token")):
         return f"the cluster refused the token. {token}."
+    if "client server failed" in text:
+        return "the head could not start a server for this connection. Run the command again."
     if "ray[client]" in text:
         return "ray:// needs the cluster extra: pip install '.[cluster]' in the ris-sweep checkout."
     return f"cannot connect. {text[:400]}"
