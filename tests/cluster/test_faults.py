@@ -40,7 +40,12 @@ SWEEP = (
 class Nodes:
     def __init__(self):
         self.home = new_private_home()
-        self.env = {"RAY_AUTH_TOKEN": secrets.token_hex(16), "PYTHONPATH": str(ROOT), "HOME": str(self.home)}
+        self.env = {
+            "RAY_AUTH_TOKEN": secrets.token_hex(16),
+            "PYTHONPATH": str(ROOT),
+            "HOME": str(self.home),
+            "RAY_TMPDIR": str(self.home),
+        }
         command = [sys.executable, str(Path(__file__).with_name("three_nodes.py"))]
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
         self.process = subprocess.Popen(command, env=os.environ | self.env, cwd=self.home, **pipes)

@@ -28,7 +28,7 @@ def main():
         "health_check_period_ms": 1000,
         "health_check_failure_threshold": 3,
     }
-    head = {**SMALL, "include_dashboard": False, "temp_dir": os.environ["HOME"], "_system_config": health}
+    head = {**SMALL, "include_dashboard": False, "_system_config": health}
     cluster = Cluster(initialize_head=True, head_node_args=head)
     try:
         nodes = [cluster.add_node(**SMALL) for _ in range(2)]

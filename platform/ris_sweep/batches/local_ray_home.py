@@ -3,10 +3,14 @@
 import os
 import secrets
 import site
+import subprocess
+import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
+
+import psutil
 
 from ris_sweep.privacy import RAY_ON_LOOPBACK
 
@@ -42,3 +46,16 @@ def home_moved_to(home: Path) -> Iterator[None]:
             del os.environ["HOME"]
         else:
             os.environ["HOME"] = before
+
+
+def start_janitor(home: Path) -> subprocess.Popen[bytes]:
+    """Call once Ray has started. When its input closes, it ends Ray's processes and removes `home`."""
+    pids = []
+    for child in psutil.Process().children(recursive=True):
+        with suppress(psutil.Error):
+            pids += [str(child.pid)] if str(home) in " ".join(child.cmdline()) else []
+    command = [sys.executable, "-P", str(Path(__file__).with_name("janitor.py")), str(home), *pids]
+    silent = subprocess.DEVNULL
+    return subprocess.Popen(
+        command, stdin=subprocess.PIPE, stdout=silent, stderr=silent, start_new_session=True
+    )
