@@ -36,13 +36,16 @@ RUN useradd --create-home --uid 1000 ris \
     && install -d -m 1777 /var/cache/ris-sweep \
     && echo "PATH=/opt/ris-sweep/bin:\$PATH" > /etc/profile.d/ris-sweep.sh
 COPY --from=build /opt/ris-sweep /opt/ris-sweep
-# `ray job stop` would otherwise kill a sweep three seconds after asking it to save.
 ENV PATH=/opt/ris-sweep/bin:$PATH \
     HOME=/home/ris \
+    USER=ris \
     NUMBA_CACHE_DIR=/var/cache/ris-sweep/numba \
     MPLCONFIGDIR=/var/cache/ris-sweep/matplotlib \
-    PYTHONUNBUFFERED=1 \
-    RAY_JOB_STOP_WAIT_TIME_S=60
+    PYTHONUNBUFFERED=1
+# `ray job stop` would otherwise kill a sweep three seconds after asking it to save.
+ENV RAY_JOB_STOP_WAIT_TIME_S=60
+# gRPC's fork handlers now and then crash the process that a head starts for a ray:// connection.
+ENV GRPC_ENABLE_FORK_SUPPORT=0
 # Ray and MLflow report to nobody.
 ENV RAY_USAGE_STATS_ENABLED=0 \
     RAY_USAGE_STATS_REPORT_URL="" \
