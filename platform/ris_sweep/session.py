@@ -49,6 +49,8 @@ def run_sweeps(sweeps: Sequence[Sweep], observer: Observer) -> Iterator[SweepRes
     ray = largest and RayBackend(largest, observer.notice)
     group = f"{datetime.now():%Y-%m-%d_%H-%M-%S}_{uuid.uuid4().hex[:4]}"
     try:
+        if ray and on_ray[0].name == "remote":
+            ray.start()  # a wrong address or token must show before a run is recorded
         for job, (sweep, cluster, folder) in enumerate(zip(sweeps, clusters, folders, strict=True)):
             backend: Backend = InlineBackend()
             if ray and cluster.name != "inline":

@@ -43,7 +43,9 @@ class ShuffledBackend:
         self.submitted += [(task.curve.key, b.number, power) for b in task.batches for power in b.powers]
         self.most_in_flight = max(self.most_in_flight, len(self.tasks))
 
-    def collect(self):
+    def collect(self, wait):
+        if not wait and self.rng.random() < 0.5:
+            return []
         task = self.tasks.pop(self.rng.randrange(len(self.tasks)))
         result = run_task(task)
         return [(task, type(result)(result.batches, self.rng.uniform(0.05, 1.0)))]

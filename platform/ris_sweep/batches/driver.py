@@ -8,6 +8,9 @@ from ris_sweep.batches.task import Task, TaskResult
 from ris_sweep.batches.worker import run_task
 from ris_sweep.interruption import Interrupted, interruptible
 
+# Filling a large cluster takes seconds; the first results say how large the later tasks should be.
+_SUBMISSIONS_BETWEEN_RESULTS = 50
+
 
 class Backend(Protocol):
     """Runs tasks. A task that it accepts comes back once, as a result or as a failure."""
@@ -25,8 +28,8 @@ class Backend(Protocol):
 
     def submit(self, task: Task) -> None: ...
 
-    def collect(self) -> list[tuple[Task, TaskResult]]:
-        """Finished tasks, waiting a fraction of a second for the first."""
+    def collect(self, wait: bool) -> list[tuple[Task, TaskResult]]:
+        """Finished tasks; with `wait`, after waiting a fraction of a second for the first."""
 
     def cancel(self) -> None:
         """Drop all tasks in flight."""
@@ -55,7 +58,7 @@ class InlineBackend:
     def submit(self, task: Task) -> None:
         self._task = task
 
-    def collect(self) -> list[tuple[Task, TaskResult]]:
+    def collect(self, wait: bool) -> list[tuple[Task, TaskResult]]:
         task, self._task = self._task, None
         try:
             with interruptible():
@@ -77,12 +80,11 @@ def drive(scheduler: Scheduler, backend: Backend, keep_going: Callable[[], bool]
     while not scheduler.finished and keep_going():
         workers = backend.workers()
         scheduler.open_jobs(workers)
-        for _ in range(backend.room()):
-            task = scheduler.next_task(workers, speculate=backend.in_flight() < workers)
-            if task is None:
-                break
+        room, submitted = min(backend.room(), _SUBMISSIONS_BETWEEN_RESULTS), 0
+        while submitted < room and (task := scheduler.next_task(workers, backend.in_flight() < workers)):
             backend.submit(task)
+            submitted += 1
         if not scheduler.finished:
-            for task, result in backend.collect():
-                scheduler.receive(task, result)
+            for done, result in backend.collect(wait=submitted < _SUBMISSIONS_BETWEEN_RESULTS):
+                scheduler.receive(done, result)
             scheduler.open_jobs(workers)

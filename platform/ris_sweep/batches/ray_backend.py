@@ -197,10 +197,10 @@ class RayBackend:
         with self._cluster_errors():
             self._running[self._submitter.remote(self._engine, pickle.dumps(task))] = task, attempt
 
-    def collect(self) -> list[tuple[Task, TaskResult]]:
+    def collect(self, wait: bool) -> list[tuple[Task, TaskResult]]:
         references = list(self._running)
         with self._cluster_errors():
-            if not self._ray.wait(references, timeout=_WAIT_S)[0]:
+            if wait and not self._ray.wait(references, timeout=_WAIT_S)[0]:
                 return []
             ready, _ = self._ray.wait(references, num_returns=len(references), timeout=0)
             outcomes = [self._outcome(reference) for reference in ready]

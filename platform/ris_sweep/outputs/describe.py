@@ -11,6 +11,7 @@ from ris_sweep.outputs.record import Multirun, RunRecord, source_commit, version
 from ris_sweep.paths import absolute
 from ris_sweep.points.plan import Plan, SeriesPlan
 from ris_sweep.points.point import Point, group_of, plain
+from ris_sweep.privacy import redact
 
 # These say where and how a run is done, not what it computes, so they stay out of its name.
 _PLUMBING = ("cluster", "tracking", "workspace", "output", "plugins", "hydra")
@@ -47,7 +48,7 @@ def new_record(plan: Plan, spec: PlotSpec, multirun: Multirun | None) -> RunReco
         paper=plan.figure.paper if plan.figure else "",
         budget=plan.config.budget.name,
         seed=plan.config.seed,
-        command=shlex.join(["ris-sweep", *plan.request.flags, *plan.request.overrides]),
+        command=shlex.join(map(redact, ["ris-sweep", *plan.request.flags, *plan.request.overrides])),
         started=datetime.now(UTC).isoformat(timespec="milliseconds"),
         versions=versions(),
         commit=source_commit(),
