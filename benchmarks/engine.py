@@ -1,0 +1,102 @@
+"""The engine's own costs, through the real command: `python -m benchmarks.engine [part ...]`.
+
+Parts: workers (needs two idle cores), memory, grid, curve.
+"""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+from benchmarks.measure import report
+
+# Reports the driver's own CPU time and peak memory; those of Ray's processes are not included.
+_MEASURED_COMMAND = """
+import json, sys, time
+from benchmarks.measure import peak_memory_mb
+from ris_sweep.cli.main import main
+assert main(sys.argv[1:]) == 0
+print(json.dumps([time.process_time(), peak_memory_mb()]))
+"""
+
+
+@dataclass(frozen=True)
+class Cost:
+    wall_s: float
+    driver_cpu_s: float
+    driver_memory_mb: float
+    trial_cpu_s: float
+
+
+def sweep_cost(*words: str) -> Cost:
+    """One command in a new workspace, timed from launch to exit."""
+    with tempfile.TemporaryDirectory() as folder:
+        command = [
+            sys.executable,
+            "-c",
+            _MEASURED_COMMAND,
+            *words,
+            f"workspace={folder}",
+            f"output={folder}/o",
+        ]
+        start = time.perf_counter()
+        done = subprocess.run(
+            command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True, check=True
+        )
+        wall_s = time.perf_counter() - start
+        trial_cpu_s = json.loads(Path(folder, "o/run.json").read_text())["cpu_s"]
+    driver_cpu_s, memory_mb = json.loads(done.stdout.splitlines()[-1])
+    return Cost(wall_s, driver_cpu_s, memory_mb, trial_cpu_s)
+
+
+def workers() -> None:
+    sweep = ("scheme=vblast", "tracking=none")
+    sweep_cost(*sweep, "trials=100", "cluster=inline")  # compiles
+    one, two = (sweep_cost(*sweep, "trials=4e7", f"cluster.workers={count}") for count in (1, 2))
+    print(f"one worker {one.wall_s:.0f} s, two {two.wall_s:.0f} s, on {os.cpu_count()} cores")
+    report("two workers over one, from launch to exit", one.wall_s / two.wall_s, at_least=1.8)
+    report("share of one worker's run that is spent in trials", one.trial_cpu_s / one.wall_s)
+
+
+def memory() -> None:
+    sweep = ("scheme=alamouti", "grid.snr_db=80:2.5:100", "tracking=none")
+    small, large = (sweep_cost(*sweep, f"trials={trials}") for trials in (1e8, 1e9))
+    print(f"driver memory {small.driver_memory_mb:.0f} MB, then {large.driver_memory_mb:.0f} MB")
+    report(
+        "driver memory at ten times the trials", large.driver_memory_mb / small.driver_memory_mb, at_most=1.2
+    )
+
+
+def grid() -> None:
+    sweep = ("scheme=alamouti", "grid.snr_db=60:1:69", "trials=100", "cluster=inline")
+    base, *costs = (sweep_cost(*sweep, f"grid.ris_elements=2:2:{2 * curves}") for curves in (10, 250, 1000))
+    cpu = [cost.driver_cpu_s - base.driver_cpu_s for cost in costs]
+    megabytes = [cost.driver_memory_mb - base.driver_memory_mb for cost in costs]
+    print(f"10,000 points with MLflow: {costs[1].driver_cpu_s:.1f} CPU s, {costs[1].driver_memory_mb:.0f} MB")
+    report(
+        "CPU time per further point, at 10,000 points over 2,500",
+        (cpu[1] / 9900) / (cpu[0] / 2400),
+        at_most=1.3,
+    )
+    report("memory per further point, kB, at 2,500 points", 1000 * megabytes[0] / 2400)
+    report("memory per further point, kB, at 10,000 points", 1000 * megabytes[1] / 9900)
+
+
+def curve() -> None:
+    sweep = ("scheme=vblast", "trials=1e6", "cluster=inline", "tracking=none")
+    point, many = (sweep_cost(*sweep, f"grid.snr_db={axis}") for axis in ("[80]", "55:2.5:115"))
+    report(
+        "25-point full-IM curve over one point, tallying included",
+        many.trial_cpu_s / point.trial_cpu_s,
+        at_most=2,
+    )
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (workers, memory, grid, curve)}
+    for name in sys.argv[1:] or parts:
+        parts[name]()

@@ -1,0 +1,2 @@
+schemes: [vblast]
+rician_k_db: -5
