@@ -14,11 +14,11 @@ _ENDINGS = (".png", ".pdf", ".svg", ".tex")
 
 def main(argv: list[str]) -> int:
     options, wanted = keyword_options(
-        "plot", argv, {"output": "", "metric": "", "title": "", "workspace": "results"}
+        "plot", argv, {"output": "", "metric": "", "x": "", "title": "", "workspace": "results"}
     )
     workspace = Workspace(absolute(options["workspace"]))
     metrics = options["metric"].strip("[]").replace(",", " ").split()
-    spec, rows = combined_plot(chosen_runs("plot", workspace, wanted), metrics)
+    spec, rows = combined_plot(chosen_runs("plot", workspace, wanted), metrics, options["x"])
     spec.title = options["title"] or spec.title
     output = options["output"] or fresh_folder(workspace, "plots")
     # A folder gets both names; a file name stands for itself.

@@ -1,6 +1,7 @@
 """`ris-sweep report`: run or reuse every figure, and write one page with all plots and verdicts."""
 
 import fnmatch
+import itertools
 import re
 from dataclasses import replace
 from pathlib import Path
@@ -93,19 +94,13 @@ def _run(sweeps: list[Sweep]) -> tuple[list[SweepResult], SweepError | None]:
     return results, None
 
 
-def _report(
-    sweeps: list[Sweep], results: list[SweepResult], argv: list[str], error: SweepError | None
-) -> Report:
+def _chapters(arguments: Arguments, sweeps: list[Sweep], results: list[SweepResult]) -> list[Chapter]:
     chapters = []
-    for index, sweep in enumerate(sweeps):
+    for sweep, result in itertools.zip_longest(sweeps, results):
         plan = sweep.plan
-        assert plan.figure
-        command = portable_command([*plan.request.flags, *plan.request.overrides])
-        chapters.append(Chapter(plan.figure, command, results[index] if index < len(results) else None))
-    config = sweeps[0].plan.config
-    return Report(
-        chapters, portable_command(["report", *argv]), config.budget.name, config.seed, str(error or "")
-    )
+        words = [*arguments.config_flags(), f"figure={plan.request.choices['figure']}", *arguments.words]
+        chapters.append(Chapter(plan.figure, portable_command(words), result))
+    return chapters
 
 
 def _track(report: Report, path: Path, first: Sweep) -> None:
@@ -130,7 +125,10 @@ def main(argv: list[str]) -> int:
     path = _report_path(output, sweeps[0])
     catch_signals()
     results, error = _run(sweeps)
-    report = _report(sweeps, results, argv, error)
+    config, command = sweeps[0].plan.config, portable_command(["report", *argv])
+    report = Report(
+        _chapters(arguments, sweeps, results), command, config.budget.name, config.seed, str(error or "")
+    )
     write_target(path, report.html())
     finished = len(sweeps) - len(report.unfinished)
     say(

@@ -6,7 +6,7 @@ import socket
 from contextlib import closing
 
 from ris_sweep.cli.arguments import only_options
-from ris_sweep.cli.console import say, warn
+from ris_sweep.cli.console import warn
 from ris_sweep.errors import InputError
 from ris_sweep.paths import Workspace, absolute
 from ris_sweep.tracking.server import LocalServer
@@ -48,5 +48,6 @@ def main(argv: list[str]) -> int:
         text = (
             f"Runs:   {server.table_link(base)}\nCurves: {server.charts_link(base)}\nCtrl-C stops the server."
         )
-        server.serve(listener, lambda: say(text))
+        # Not `say`: it would take the name of the saved view in the links for a secret key.
+        server.serve(listener, lambda: print(text, flush=True))
     return 0

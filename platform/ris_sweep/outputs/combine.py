@@ -42,6 +42,11 @@ def _differing(runs: Sequence[SavedRun]) -> list[str]:
     return list(dict.fromkeys(name for (_, name), texts in seen.items() if len(texts) > 1))
 
 
+def _places(run: SavedRun, x: str) -> set[str]:
+    fixed = _fixed(run).get(x)
+    return {repr(row.parameters.get(x, fixed)) for row in run.rows}
+
+
 def _labels(runs: Sequence[SavedRun], x: str | None) -> list[str]:
     """Runs get the same label only if they are parts of one curve: alike but for their places on `x`."""
     records = [run.record for run in runs]
@@ -57,7 +62,7 @@ def _labels(runs: Sequence[SavedRun], x: str | None) -> list[str]:
         by_values.append(", ".join([subject] * (len(set(subjects)) > 1 or not words) + words))
     by_names = [record.name for record in records]
     by_ids = [f"{label} ({record.id[:8]})" for label, record in zip(by_values, records, strict=True)]
-    places = [{repr(({**_fixed(run), **row.parameters}).get(x or "")) for row in run.rows} for run in runs]
+    places = [_places(run, x or "") for run in runs]
 
     def keeps_apart(labels: list[str]) -> bool:
         pairs = [(label, place) for label, own in zip(labels, places, strict=True) for place in own]
@@ -70,9 +75,9 @@ def _labels(runs: Sequence[SavedRun], x: str | None) -> list[str]:
 
 
 def _series_label(run: SavedRun, label: str, series: str) -> str:
-    if not run.record.figure:
-        return label
-    return series if label == run.record.figure else f"{series}, {label}"
+    if label == run.record.figure:
+        return series
+    return f"{series}, {label}" if run.record.figure else label
 
 
 def combine(runs: Sequence[SavedRun], x: str | None = None) -> Combined:
@@ -95,17 +100,16 @@ def combine(runs: Sequence[SavedRun], x: str | None = None) -> Combined:
 def _common_x(runs: Sequence[SavedRun]) -> str | None:
     """The runs' own axis; for runs of one point each, the parameter that changes from run to run."""
     swept = {x: run for run in runs if (x := run.record.plot.x) == "iteration" or x in run.record.axes}
-    if len(runs) == 1:
-        return runs[0].record.plot.x
-    if not any(run.record.axes for run in runs) and (differing := _differing(runs)):
+    if not swept and (differing := _differing(runs)):
         numeric = (name for name in differing if all(is_number(_fixed(run).get(name)) for run in runs))
-        return next(numeric, next(iter(swept), differing[0]))
+        return next(numeric, differing[0])
     x = next(iter(swept), runs[0].record.plot.x)
     for run in runs:
         if x and run.record.plot.x != x and (run.record.plot.x in swept or x not in _fixed(run)):
             raise InputError(
                 f"{swept.get(x, runs[0]).record.name} is drawn against {x}, and {run.record.name} against "
-                f"{run.record.plot.x or 'nothing'}. Give runs that share their horizontal axis."
+                f"{run.record.plot.x or 'nothing'}. "
+                "Give runs that share their horizontal axis, or set x."
             )
     return x
 
@@ -131,37 +135,44 @@ def _panels(runs: Sequence[SavedRun], wanted: Sequence[str]) -> list[PanelSpec]:
     return panels
 
 
-def _styles(combined: Combined) -> list[SeriesStyle]:
+def _styles(combined: Combined, x: str | None) -> list[SeriesStyle]:
     """A series of a figure keeps its colour from run to run; the dashes then tell the runs apart."""
     styles: dict[str, SeriesStyle] = {}
-    first_of: dict[tuple[str | None, str], str] = {}
+    first_of: dict[tuple[str, str], str] = {}
     figures = [run.record.figure for run in combined.runs]
     for index, (run, label) in enumerate(zip(combined.runs, combined.labels, strict=True)):
-        for style in run.record.plot.series:
-            name = _series_label(run, label, style.label)
-            changes: dict[str, Any] = {
-                "label": name,
-                "like": style.like and _series_label(run, label, style.like),
-            }
-            if (figure := run.record.figure) and figures.count(figure) > 1:
-                changes["like"] = first_of.setdefault((figure, style.label), name)
-                changes["line"] = DASHES[figures[:index].count(figure) % len(DASHES)]
-            styles.setdefault(name, style.model_copy(update=changes))
+        record = run.record
+        for style in record.plot.series:
+            own = style.model_copy()
+            if len(figures) > 1:
+                own.label = _series_label(run, label, style.label)
+                own.like = style.like and _series_label(run, label, style.like)
+            if record.figure and figures.count(record.figure) > 1:
+                own.like = first_of.setdefault((record.figure, style.label), own.label)
+                own.line = DASHES[figures[:index].count(record.figure) % len(DASHES)]
+            axes = [*style.split_by, record.plot.x or ""]
+            own.split_by = [name for name in axes if name != x and name in record.axes]
+            styles.setdefault(own.label, own)
     return list(styles.values())
 
 
-def combined_plot(runs: Sequence[SavedRun], metrics: Sequence[str] = ()) -> tuple[PlotSpec, list[Row]]:
-    """One plot of `runs`, with a panel for each of `metrics`; by default, for those that the runs draw."""
-    x, specs = _common_x(runs), [run.record.plot for run in runs]
+def combined_plot(
+    runs: Sequence[SavedRun], metrics: Sequence[str] = (), x: str | None = None
+) -> tuple[PlotSpec, list[Row]]:
+    """One plot of `runs`, with a panel for each of `metrics` against `x`; by default, as the runs have it."""
+    x, specs = x or _common_x(runs), [run.record.plot for run in runs]
     combined, panels = combine(runs, x), _panels(runs, metrics)
-    if len(runs) == 1:
-        return specs[0].model_copy(update={"panels": panels}), combined.rows
+    per_iteration = any(row.iteration is not None for row in combined.rows)
+    known = [*combined.columns, *(["iteration"] if per_iteration else [])]
+    if x and x not in (*known, specs[0].x):
+        hint = did_you_mean(x, known) if known else ""
+        raise InputError(f"x={x}: these runs do not vary it. {hint}")
     spec = PlotSpec(
         title="; ".join(dict.fromkeys(spec.title for spec in specs)),
         x=x,
         x_label=next((spec.x_label for spec in specs if spec.x == x), x or ""),
         panels=panels,
-        series=_styles(combined),
+        series=_styles(combined, x),
         notes=list(dict.fromkeys(note for spec in specs for note in spec.notes)),
     )
     return spec, combined.rows

@@ -142,7 +142,7 @@ def _legend(layout: Layout) -> Iterator[str]:
         "\n  scale only axis, width=1in, height=1pt,"
         f"\n  xmin=0, xmax=1, ymin=0, ymax=1, legend columns={columns}, legend cell align=left,"
         f"\n  legend style={{at={{(0.5,1)}}, anchor=north, draw=none, inner sep=1pt,"
-        f" nodes={{inner ysep=1pt{wrap}}}}}]"
+        f"\n    /tikz/every even column/.append style={{column sep=6pt}}, nodes={{inner ysep=1pt{wrap}}}}}]"
     )
     for label, look in layout.legend:
         yield rf"\addlegendimage{{{_style(look)}}}\addlegendentry{{{{{latex_text(label)}}}}}"

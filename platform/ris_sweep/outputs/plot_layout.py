@@ -6,13 +6,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from ris_sweep.config.model import LineStyle
 from ris_sweep.config.overrides import format_value
 from ris_sweep.estimates.stopping import Status
 from ris_sweep.outputs.plot_spec import Line, PanelSpec, PlotSpec, is_number, lines_of
 from ris_sweep.outputs.table import Row
 
 MOST_LINES = 24
-DASHES = ("solid", "dashed", "dashdot", "dotted")
+DASHES: tuple[LineStyle, ...] = ("solid", "dashed", "dashdot", "dotted")
 # Matplotlib's names, the most distinct shapes first.
 MARKERS = "os^Dvx*p<>+h"
 
@@ -21,7 +22,7 @@ _COLUMN_IN, _PAGE_IN = 3.5, 7.16
 _MOST_MARKERS, _MOST_MARKERS_IF_EXACT = 30, 10
 _MOST_CATEGORY_TICKS, _MOST_LOG_TICKS = 12, 8
 # The Okabe-Ito colours, which survive colour blindness, then some of Paul Tol's.
-_COLOURS = "#0072B2 #D55E00 #009E73 #000000 #CC79A7 #E69F00 #882255 #56B4E9 #999933 #332288 #777777".split()  # noqa: SIM905
+COLOURS = "#0072B2 #D55E00 #009E73 #000000 #CC79A7 #E69F00 #882255 #56B4E9 #999933 #332288 #777777".split()  # noqa: SIM905
 _UNFINISHED = {Status.FAILED: "failed", Status.INTERRUPTED: "were interrupted"}
 
 Place = tuple[float, float]
@@ -126,7 +127,7 @@ def _is_geometric(numbers: Sequence[float]) -> bool:
 def _looks(lines: Sequence[Line], cycle_dashes: bool) -> list[Look]:
     looks: list[Look] = []
     colour_of: dict[str, str] = {}
-    fresh = itertools.cycle(_COLOURS)
+    fresh = itertools.cycle(COLOURS)
     for index, line in enumerate(lines):
         colour = (not line.style.split_by and colour_of.get(line.style.like or "")) or next(fresh)
         colour_of.setdefault(line.style.label, colour)

@@ -8,6 +8,9 @@ from uuid import uuid4
 from ris_sweep.errors import InputError, SweepError
 from ris_sweep.paths import Workspace, absolute, make_writable_folder, write_atomically
 
+# A name that ends so was meant as a file, not as a folder to create.
+_FILE_ENDINGS = (".csv", ".eps", ".htm", ".html", ".jpg", ".mat", ".parquet", ".pdf", ".png", ".svg", ".tex")
+
 
 def fresh_folder(workspace: Workspace, kind: str) -> Path:
     """A path in the workspace that nothing has yet. It is not created."""
@@ -18,7 +21,7 @@ def target_file(output: str | Path, name: str, endings: Collection[str] = ()) ->
     """`output` if it ends like `name` or in one of `endings`, else `name` in it. Creates the folder."""
     path, endings = absolute(output), endings or [Path(name).suffix]
     if path.is_dir() or path.suffix.lower() not in endings:
-        if not path.is_dir() and path.suffix[1:].isalpha() and not str(output).endswith("/"):
+        if not path.is_dir() and path.suffix.lower() in _FILE_ENDINGS:
             raise InputError(
                 f"output={output}: give a folder, or a file that ends in {' or '.join(endings)}."
             )

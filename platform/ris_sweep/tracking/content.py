@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from urllib.parse import quote
 
+from ris_sweep.outputs.plot_layout import COLOURS
 from ris_sweep.outputs.plot_spec import is_number, lines_of
 from ris_sweep.outputs.record import Multirun, RunRecord
 from ris_sweep.outputs.table import Row
@@ -35,9 +36,9 @@ def parameters(record: RunRecord) -> dict[str, str]:
 
 
 def _as_markdown_text(text: str) -> str:
-    """Line starts are escaped too, where a sign or a number would begin a list."""
-    escaped = re.sub(r"([\\`*_{}\[\]<>()#|!~&$])", r"\\\1", " ".join(text.split()))
-    return re.sub(r"^(\d*)([-+=.])(?=\s|[-+=]|$)", r"\1\\\2", escaped)
+    """Signs become HTML entities, since MLflow's Markdown takes only some of them after a backslash."""
+    markup = r"[\\`*_{}\[\]<>#|~&$]|^[-+=]|(?<=\d)\.(?= )"
+    return re.sub(markup, lambda match: f"&#{ord(match[0])};", " ".join(redact(text).split()))
 
 
 def markdown_table(header: Sequence[str], lines: Iterable[Sequence[str]]) -> str:
@@ -94,6 +95,8 @@ def tags(record: RunRecord, claims: Sequence[dict[str, str]]) -> dict[str, str]:
         "scheme": record.scheme,
         "figure": record.figure,
         "mlflow.source.git.commit": record.commit,
+        # MLflow picks colours at random, and often the same one for two jobs.
+        "mlflow.runColor": COLOURS[record.multirun.job % len(COLOURS)] if record.multirun else None,
     }
     description = _description(record, claims, counts)
     common = common_tags(record.status, record.command, counts, record.multirun, description)

@@ -3,9 +3,11 @@
 They are served from this process, not by `mlflow server`, so that no way of ending it leaves a child behind.
 """
 
+import logging
 import os
 import socket
 import sqlite3
+import warnings
 from collections.abc import Callable
 from contextlib import closing
 from typing import Any
@@ -16,7 +18,7 @@ from ris_sweep.paths import Workspace
 from ris_sweep.tracking.client import open_experiment
 from ris_sweep.tracking.destination import Destination, runs_link
 from ris_sweep.tracking.tracker import describe_fault
-from ris_sweep.tracking.views import VIEW_KEY, save_view
+from ris_sweep.tracking.views import FIRST_VISIT_SCRIPT, VIEW_KEY, save_view
 
 _SERVER_ENVIRONMENT = {
     # MLflow calls the Docker daemon at start if it finds `docker`, and the pages need no other program.
@@ -41,6 +43,15 @@ def _choose_experiment(workspace: Workspace, wanted: str) -> str:
     if wanted and wanted not in names:
         raise InputError(f"tracking.experiment={wanted}: no such experiment. {did_you_mean(wanted, names)}")
     return wanted or next(iter(names), "ris-sweep")
+
+
+def _with_first_visit_script(response: Any) -> Any:
+    from flask import request
+
+    if request.path == "/" and response.status_code == 200:
+        response.direct_passthrough = False
+        response.set_data(response.get_data().replace(b"</head>", FIRST_VISIT_SCRIPT + b"</head>", 1))
+    return response
 
 
 class LocalServer:
@@ -79,7 +90,13 @@ class LocalServer:
         os.environ[constants.BACKEND_STORE_URI_ENV_VAR] = os.environ[constants.REGISTRY_STORE_URI_ENV_VAR] = (
             uri
         )
-        from mlflow.server.fastapi_app import app
+        with warnings.catch_warnings(action="ignore"):  # MLflow's own deprecations
+            from mlflow.server.fastapi_app import app, flask_app
+        # The pages ask for a presigned link before each download, and go on without one.
+        logging.getLogger("mlflow.server.handlers").addFilter(
+            lambda entry: "presigned" not in entry.getMessage().lower()
+        )
+        flask_app.after_request(_with_first_visit_script)
 
         class Server(uvicorn.Server):
             async def on_tick(self, counter: int) -> bool:

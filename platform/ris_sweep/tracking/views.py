@@ -9,14 +9,22 @@ from ris_sweep.tracking.content import CURVE_MARK, LOG_PREFIX
 
 VIEW_KEY = "ris-sweep"
 
-_COLUMNS = (
-    "tags.`status`",
-    "tags.`claims`",
-    "tags.`scheme`",
-    "tags.`figure`",
-    "params.`budget`",
-    "tags.`multirun`",
-)
+# Without these in the browser's storage, a run's page opens in the GenAI layout, beside a chat panel.
+FIRST_VISIT_SCRIPT = b"""<script>try {
+  localStorage["mlflow.workflowType_v1"] ??= '"machine_learning"';
+  localStorage["mlflow.assistant.fab.autoOpenedOnFirstLoad_v1"] ??= "true";
+} catch {}</script>"""
+
+# The table's columns in order, with their widths in pixels.
+_COLUMNS = {
+    "attributes.`Run Name`": 340,
+    "tags.`status`": 110,
+    "tags.`claims`": 240,
+    "tags.`scheme`": 110,
+    "tags.`figure`": 130,
+    "params.`budget`": 110,
+    "tags.`multirun`": 210,
+}
 _LATEST_RUNS = 100
 _LONGEST_TAG = 20_000
 _SECTION = "curves"
@@ -58,10 +66,14 @@ def _tag_value(charts: list[dict[str, Any]]) -> str:
         "uuid": _SECTION,
         "name": "Curves (the step is the x value)",
         "display": True,
+        "columns": 2,
+        "cardHeight": 460,
         "isReordered": True,
     }
     state = {
-        "selectedColumns": _COLUMNS,
+        "selectedColumns": list(_COLUMNS),
+        "columnOrder": list(_COLUMNS),
+        "columnWidths": _COLUMNS,
         "compareRunCharts": charts,
         "compareRunSections": [section],
         "isAccordionReordered": True,
