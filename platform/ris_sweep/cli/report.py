@@ -98,6 +98,7 @@ def _chapters(arguments: Arguments, sweeps: list[Sweep], results: list[SweepResu
     chapters = []
     for sweep, result in itertools.zip_longest(sweeps, results):
         plan = sweep.plan
+        assert plan.figure
         words = [*arguments.config_flags(), f"figure={plan.request.choices['figure']}", *arguments.words]
         chapters.append(Chapter(plan.figure, portable_command(words), result))
     return chapters

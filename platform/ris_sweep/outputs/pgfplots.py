@@ -125,7 +125,8 @@ def _panel(layout: Layout, index: int, panel: PanelLayout) -> Iterator[str]:
         "grid=major, major grid style={black!15}, unbounded coords=jump, filter discard warning=false",
     ]
     yield "\\begin{axis}[\n  " + ",\n  ".join(options) + "]"
-    for trace, (label, _) in zip(panel.traces, layout.legend or [(layout.title, None)], strict=False):
+    labels = [label for label, _ in layout.legend] or [layout.title]
+    for trace, label in zip(panel.traces, labels, strict=False):
         yield f"% {latex_text(label)}"
         yield from _trace(trace, panel)
     if panel.remark:

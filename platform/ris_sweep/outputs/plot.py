@@ -68,7 +68,7 @@ def _draw_trace(axes: Axes, trace: Trace) -> None:
         axes.vlines(xs, lows, highs, color=look.color, linewidth=0.5, alpha=0.75)
     for x, y, direction in trace.bounds:
         axes.plot([x], [y], **style)
-        axes.plot([x], [y], **style | {"marker": _arrow(direction), "markersize": 2 * _ARROW_PT})
+        axes.plot([x], [y], **style)[0].set(marker=_arrow(direction), markersize=2 * _ARROW_PT)
 
 
 def _draw_horizontal(axes: Axes, horizontal: Horizontal, most_ticks: int) -> None:

@@ -117,11 +117,11 @@ class Layout:
 
 
 def _is_geometric(numbers: Sequence[float]) -> bool:
-    """Whether the numbers grow by about one factor, as 1, 2, 4, 8 and 1, 3, 10, 30 do."""
+    """Whether the numbers grow by factors and span enough for a log axis, as 1, 3, 10, 30 do."""
     if len(numbers) < 3 or numbers[0] <= 0:
         return False
     ratios = [later / earlier for earlier, later in itertools.pairwise(numbers)]
-    return min(ratios) >= 2 or (min(ratios) > 1.3 and numbers[-1] / numbers[0] >= 30)
+    return min(ratios) > 1.3 and numbers[-1] / numbers[0] >= 16
 
 
 def _looks(lines: Sequence[Line], cycle_dashes: bool) -> list[Look]:

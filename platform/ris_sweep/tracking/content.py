@@ -42,8 +42,9 @@ def _as_markdown_text(text: str) -> str:
 
 
 def markdown_table(header: Sequence[str], lines: Iterable[Sequence[str]]) -> str:
-    cells = (map(_as_markdown_text, line) for line in lines)
-    return "\n".join(f"|{'|'.join(line)}|" for line in [header, "-" * len(header), *cells])
+    """MLflow leaves no room between cells, so each ends in a wide space."""
+    head, *body = ([f"{_as_markdown_text(cell)}&emsp;" for cell in line] for line in [header, *lines])
+    return "\n".join(f"|{'|'.join(cells)}|" for cells in [head, [":--"] * len(head), *body])
 
 
 def headline(status: str, claims: str) -> str:

@@ -76,7 +76,7 @@ def test_pgfplots_has_the_results_and_compiles_alone_and_in_a_column(cli, odd):
         ["grid.level_db=[0,5,40,3000]"],
         ["grid.level_db=[5]", "scheme.fault=exact"],
         ["grid=none", "grid.fault=[none,exact]"],
-        ["grid=none", "grid.bits=[1,2,4,8]"],
+        ["grid=none", "grid.bits=[1,4,16]"],
     ],
     ids=["iterations", "bounds and a vanishing closed form", "only a failure", "categories", "log x"],
 )
