@@ -22,7 +22,7 @@ from ris_sweep.batches.driver import drive
 from ris_sweep.batches.jobs import Work
 from ris_sweep.batches.ray_backend import RayBackend
 from ris_sweep.batches.scheduler import Scheduler
-from ris_sweep.batches.task import Batch, BatchResult, Task, TaskResult
+from ris_sweep.batches.task import Batch, BatchResult, Curve, Task, TaskResult
 from ris_sweep.batches.worker import run_task
 from ris_sweep.config.compose import Catalogue
 from ris_sweep.config.model import Cluster

@@ -47,7 +47,7 @@ class CurveRun:
         self.tallies = np.zeros((len(self.points), layout.slots, FIELDS))
         self.seconds_per_trial: float | None = None
         self._seconds_per_point_trial = 0.0
-        self.trials_to_follow = 0.0  # a search's guess at its later rounds, for the time left
+        self.trials_to_follow = 0.0  # a search's guess at its later rounds
 
     def batch_trials(self, batch: int) -> int:
         return min(self.schedule.start(batch + 1), self.rule.max_trials) - self.schedule.start(batch)

@@ -150,8 +150,10 @@ class SearchOutcome:
             places, trials = probe
             points = [self.point.at(self._plan.parameter, place) for place in places]
             runs = _curve_runs([(p, p.curve(self._seed), StopRule(max_trials=trials)) for p in points])
-            runs[0].trials_to_follow = self._search.trials_to_follow
-            yield list(dict.fromkeys(runs))
+            distinct = list(dict.fromkeys(runs))
+            for run in distinct:
+                run.trials_to_follow = self._search.trials_to_follow / len(distinct)
+            yield distinct
             for place, point, run in zip(places, points, runs, strict=True):
                 self._spent[place] = max(self._spent.get(place, 0), run.points[point.power].trials)
                 self._failed = self._failed or _failed_point(point, run)

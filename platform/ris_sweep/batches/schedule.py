@@ -7,7 +7,7 @@ import numpy as np
 
 # Past this many full calls a batch holds ten, which keeps the store and the driver's work small.
 _CALLS_BEFORE_LARGE_BATCHES = 1000
-CALLS_PER_LARGE_BATCH = 10
+_CALLS_PER_LARGE_BATCH = 10
 
 
 def _power_of_ten(number: int) -> int:
@@ -46,7 +46,8 @@ class BatchSchedule:
         while size < self.call_trials:
             self._add_stretch(10 * size, min(10 * size, self.call_trials))
             size = self._sizes[-1]
-        self._add_stretch(_CALLS_BEFORE_LARGE_BATCHES * decade, CALLS_PER_LARGE_BATCH * size)
+        if size > 1:  # a call of one trial may take seconds, and ten would keep a whole cluster waiting
+            self._add_stretch(_CALLS_BEFORE_LARGE_BATCHES * decade, _CALLS_PER_LARGE_BATCH * size)
 
     def _add_stretch(self, first_trial: int, size: int) -> None:
         batches = (first_trial - self._first_trials[-1]) // self._sizes[-1]

@@ -48,7 +48,9 @@ class Scheduler:
         self._open: dict[str, tuple[CurveRun, _OpenJob]] = {}
         # A run waits here while another of the same curve is open, and then reuses its tallies.
         self._queued: dict[str, deque[tuple[CurveRun, _OpenJob]]] = {}
-        # Open runs that may have work to give, in turn: probably needed work, possibly needed work.
+        # Open runs that may have work to give, served in turn within each class. A search's early
+        # rounds go first, so that its long last one does not start when the rest of the sweep has ended.
+        self._holding_up: dict[str, None] = {}
         self._may_want: dict[str, None] = {}
         self._may_allow: dict[str, None] = {}
         self._interrupted = False
@@ -90,11 +92,11 @@ class Scheduler:
     def _review(self, key: str) -> None:
         run, job = self._open[key]
         if run.running:
-            self._may_want[key] = self._may_allow[key] = None
+            (self._holding_up if run.trials_to_follow else self._may_want)[key] = self._may_allow[key] = None
             return
         del self._open[key]
-        self._may_want.pop(key, None)
-        self._may_allow.pop(key, None)
+        for turns in (self._holding_up, self._may_want, self._may_allow):
+            turns.pop(key, None)
         counted = self.accounts.counted
         for power, point in run.points.items():
             counted[key, power] = max(point.trials, counted.get((key, power), 0))
@@ -106,7 +108,7 @@ class Scheduler:
         """The next task, from the open curves in turn. `speculate` when a worker would otherwise idle."""
         # With many workers, longer tasks keep the driver from becoming the bottleneck.
         task_s = max(_SHORTEST_TASK_S, workers * _DRIVER_SHARE_PER_WORKER_S)
-        for turns, speculative in ((self._may_want, False), (self._may_allow, True)):
+        for turns, speculative in ((self._holding_up, False), (self._may_want, False), (self._may_allow, True)):
             while turns and (speculate or not speculative):
                 key = next(iter(turns))
                 del turns[key]

@@ -90,7 +90,7 @@ class RootSearch:
         round_up: Callable[[int], int],
     ) -> None:
         self.result = Crossing(Estimate(), Status.INTERRUPTED)
-        self.trials_to_follow = 0.0
+        self.trials_to_follow = 3.0 * min(100 * first_trials, max_trials)
         self._target, self._bracket, self._tolerance, self._log = target, bracket, tolerance, log
         self._first_trials, self._max_trials, self._fixed_trials = first_trials, max_trials, fixed_trials
         self._round_up = round_up
