@@ -12,7 +12,6 @@ import importlib.util
 import shutil
 import subprocess
 import tempfile
-import time
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
@@ -118,6 +117,7 @@ def ldpc(torch_compile: bool) -> None:
     code = regular_peg_code(512)
     frames = draw_frames(code, code.info_bits, 2000, 2.5)
     theirs: dict[int, float] = {}
+    compiled = 0.0
     if HAS_SIONNA:
         import torch
         from sionna.phy.fec.ldpc import LDPCBPDecoder
@@ -130,16 +130,15 @@ def ldpc(torch_compile: bool) -> None:
             )
             theirs = {batch: max(speed, theirs.get(batch, 0)) for batch, speed in speeds.items()}
         if torch_compile:
-            start = time.process_time()
-            time_sionna(
-                "  Sionna under torch.compile", torch.compile(build()), frames, code.message_positions, (100,)
-            )
-            report("  Sionna under torch.compile: CPU seconds with compilation", time.process_time() - start)
+            decoder = torch.compile(build(cn_update="boxplus"))
+            compiled = time_sionna("  Sionna compiled", decoder, frames, code.message_positions, (100,))[0]
     for label, early_stop, target in (("  fixed", False, 25), ("  syndrome stop", True, 50)):
         decoder = SumProductDecoder(code, max_iterations=LDPC_ITERATIONS, early_stop=early_stop)
         ours = time_ours(label, decoder, frames, lambda result: result.bits[:, code.message_positions])
         if theirs:
             report_ratios(label, ours, theirs, target)
+        if compiled:
+            report(f"{label}: times Sionna under torch.compile", ours[0] / compiled)
         if itpp := time_itpp(code, frames, early_stop):
             report(f"{label}: times IT++", ours[0] / itpp)
 

@@ -1,6 +1,8 @@
 """Parameters of the coded AWGN link."""
 
-from typing import Literal
+from typing import Any, Literal
+
+from pydantic import field_validator
 
 from ris_sweep import InputFile, Parameters, parameter
 
@@ -42,6 +44,11 @@ class Settings(Parameters):
     generators_octal: tuple[int, ...] = parameter(
         (171, 133), "Convolutional: generators, written in octal", min_length=1
     )
+
+    @field_validator("crc_polynomial", mode="before")
+    @classmethod
+    def _read_hexadecimal(cls, value: Any) -> Any:
+        return int(value, 16) if isinstance(value, str) and value.lower().startswith("0x") else value
 
 
 class Channel(Parameters):

@@ -65,6 +65,12 @@ def test_a_missing_size_follows_from_the_other(settings, sizes):
     assert sizes in note
 
 
+@pytest.mark.parametrize("polynomial", [None, 1569, "0x621"])
+def test_a_crc_polynomial_is_standard_decimal_or_hexadecimal(polynomial):
+    (note,) = make_scheme(CodedAwgn, code="polar", crc_bits=11, crc_polynomial=polynomial).notes()
+    assert "CRC-11 0x621" in note
+
+
 def test_settings_that_cannot_apply_are_pointed_out(repetition_alist):
     sized = make_scheme(CodedAwgn, alist_file=repetition_alist, code_length=512)
     assert sized.metrics()["ber"].opportunities == 1
