@@ -14,8 +14,8 @@ notes:
 budgets:
   smoke:
     trials: 1
-    grid: {snr_db: [10, 20]}
-    set: {stop_tolerance: 1.0e-2}
+    grid: {snr_db: [20, 30]}
+    set: {stop_tolerance: 1.0e-4}
     notes: ["Smoke budget: one trial, stopped long before convergence."]
   quick: {trials: 8}
   paper: {trials: 500}

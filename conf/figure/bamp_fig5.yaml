@@ -19,7 +19,7 @@ budgets:
     set: {stop_tolerance: 1.0e-3}
     notes: ["Smoke budget: one trial, stopped long before convergence."]
   quick:
-    trials: 5
+    trials: 8
     grid: {snr_db: "0:10:30"}
     notes: ["This budget takes 10 dB steps; budget=paper takes 5 dB steps."]
   paper: {trials: 500}

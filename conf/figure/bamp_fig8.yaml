@@ -15,7 +15,7 @@ notes:
 budgets:
   smoke:
     trials: 1
-    grid: {snr_db: [10, 20]}
+    grid: {snr_db: [20, 30]}
     set: {stop_tolerance: 1.0e-2}
     notes: ["Smoke budget: one trial, stopped long before convergence."]
   quick:
@@ -24,24 +24,31 @@ budgets:
     notes: ["This budget takes 10 dB steps; budget=paper takes 5 dB steps."]
   paper: {trials: 500}
 series:
-  - {id: butamp_03, label: "BUTAMP, β = 0.3", set: {damping: 0.3}}
-  - {id: butamp_05, label: "BUTAMP, β = 0.5", origin: ours, set: {damping: 0.5}}
-  - {id: butamp_07, label: "BUTAMP, β = 0.7", set: {damping: 0.7}}
-  - {id: butamp_1, label: "BUTAMP, β = 1", set: {damping: 1}}
+  - {id: butamp_03, label: "BUTAMP, β = 0.3", line: solid, set: {damping: 0.3}}
+  - {id: butamp_05, label: "BUTAMP, β = 0.5", line: solid, origin: ours, set: {damping: 0.5}}
+  - id: butamp_07
+    label: BUTAMP, β = 0.7
+    line: solid
+    set: {damping: 0.7}
+    budgets: {quick: {trials: 32}}   # some trials diverge here, and their share needs more of them
+  - {id: butamp_1, label: "BUTAMP, β = 1", line: solid, set: {damping: 1}}
   - id: full_03
     label: Full UTAMP, β = 0.3
     origin: ours
     like: butamp_03
+    line: dashed
     set: {receiver: utamp_full, damping: 0.3, max_iterations: 30}
   - id: full_07
     label: Full UTAMP, β = 0.7
     origin: ours
     like: butamp_07
+    line: dashed
     set: {receiver: utamp_full, damping: 0.7, max_iterations: 30}
   - id: full_1
     label: Full UTAMP, β = 1
     origin: ours
     like: butamp_1
+    line: dashed
     set: {receiver: utamp_full, damping: 1, max_iterations: 30}
 claims:
   - claim: BUTAMP converges with damping 0.3, at 20 dB
@@ -53,7 +60,12 @@ claims:
     paper: converges
     measure: value(butamp_07, diverged_fraction, 20)
     expect: {below: 0.5}
-    assumption: "Read as: most trials do not diverge. 0.7 is near the limit."
+    assumption: "Read as: most trials do not diverge. Those that do ruin the mean NMSE."
+  - claim: BUTAMP's X is better with damping 0.7 than with 0.3, at 30 dB
+    paper: better, as good as undamped
+    measure: value(butamp_03, nmse_x_db, 30) - value(butamp_07, nmse_x_db, 30)
+    expect: {above: 0}
+    assumption: The trials that diverge at 0.7 stay in the mean.
   - claim: BUTAMP converges with no damping, at 20 dB
     paper: converges
     measure: value(butamp_1, diverged_fraction, 20)
