@@ -19,7 +19,7 @@ NO_OUTBOUND_REQUESTS = {
 RAY_ON_LOOPBACK = {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0"}
 
 _SECRET_VARIABLES = ("RAY_AUTH_TOKEN", "MLFLOW_TRACKING_TOKEN", "MLFLOW_TRACKING_PASSWORD")
-_USER_INFO = re.compile(r"(?<=://)\S+@")
+_USER_INFO = re.compile(r"(?<=://)(?!/)\S+@")
 _SECRET_QUERY = re.compile(r"([?&;][\w-]*(?:token|password|passwd|pwd|secret|key)=)[^&;\s'\"]+", re.I)
 _SHORTEST_SECRET = 6  # masking a shorter one wherever it occurs would garble ordinary words
 

@@ -10,6 +10,7 @@ from urllib.parse import unquote, urlsplit
 from filelock import FileLock
 
 from ris_sweep.privacy import NO_OUTBOUND_REQUESTS, is_loopback, redact
+from ris_sweep.tracking import local_database
 from ris_sweep.tracking.destination import Destination
 
 _PROBE_TIMEOUT_S = 4
@@ -61,6 +62,7 @@ def open_experiment(destination: Destination) -> tuple[Any, str]:
         # MLflow makes its default artifact folder on opening a database; keep it out of the current folder.
         artifacts = destination.workspace.mlflow_artifacts.as_uri()
         os.environ["_MLFLOW_SERVER_ARTIFACT_ROOT"] = artifacts
+        local_database.prepare(destination.workspace, mlflow.MlflowClient)
         client = mlflow.MlflowClient(uri)
         return client, _experiment_id(client, destination.experiment, artifacts)
 

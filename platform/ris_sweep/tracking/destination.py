@@ -9,6 +9,7 @@ from ris_sweep.errors import InputError
 from ris_sweep.outputs.record import MlflowRun
 from ris_sweep.paths import Workspace
 from ris_sweep.privacy import redact
+from ris_sweep.tracking.local_database import sqlite_uri
 
 
 @dataclass(frozen=True)
@@ -21,9 +22,7 @@ class Destination:
 
     @property
     def uri(self) -> str:
-        # SQLAlchemy reads the path as part of a URL.
-        path = self.workspace.mlflow_database.as_posix().replace("%", "%25").replace("?", "%3F")
-        return self.server or f"sqlite:///{path}"
+        return self.server or sqlite_uri(self.workspace.mlflow_database)
 
     def pending_run(self) -> MlflowRun:
         return MlflowRun(
