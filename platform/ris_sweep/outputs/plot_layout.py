@@ -21,9 +21,13 @@ MARKERS = "os^Dvx*p<>+h"
 _COLUMN_IN, _PAGE_IN = 3.5, 7.16
 _MOST_MARKERS, _MOST_MARKERS_IF_EXACT = 30, 10
 _MOST_CATEGORY_TICKS, _MOST_LOG_TICKS = 12, 8
-# The Okabe-Ito colours, which survive colour blindness, then some of Paul Tol's.
-COLOURS = "#0072B2 #D55E00 #009E73 #000000 #CC79A7 #E69F00 #882255 #56B4E9 #999933 #332288 #777777".split()  # noqa: SIM905
-_UNFINISHED = {Status.FAILED: "failed", Status.INTERRUPTED: "were interrupted"}
+# The first four are Okabe and Ito's, which survive colour blindness. None is so pale that it fades in grey.
+COLOURS = "#0072B2 #D55E00 #009E73 #000000 #AA4499 #A6761D #332288 #882255 #2299BB #117733 #666666".split()  # noqa: SIM905
+_UNFINISHED = {
+    Status.FAILED: "failed",
+    Status.INTERRUPTED: "were interrupted",
+    Status.NOT_REACHED: "did not reach the target",
+}
 
 Place = tuple[float, float]
 
@@ -49,6 +53,8 @@ class Trace:
     theory: list[Place]
     bars: list[tuple[float, float, float]] = field(default_factory=list)
     bounds: list[tuple[float, float, int]] = field(default_factory=list)
+    lacks_intervals: bool = False
+    hides_zeros: bool = False
 
 
 @dataclass(frozen=True)
@@ -184,7 +190,9 @@ def _trace(
     for (x, y), (_, estimate, status) in zip(trace.places, points, strict=True):
         low, high = estimate.ci_low, estimate.ci_high
         if not math.isnan(y):
-            if status != Status.EXACT and bottom <= y <= top:
+            if status != Status.EXACT and (low, high) == (None, None):
+                trace.lacks_intervals = True
+            elif status != Status.EXACT and bottom <= y <= top:
                 ends = bottom if low is None else max(low, bottom), top if high is None else min(high, top)
                 trace.bars.append((x, *ends))
         elif status == Status.NOT_REACHED:
@@ -193,8 +201,12 @@ def _trace(
                 trace.bounds.append((x, min(max(bound, bottom), top), direction))
         elif estimate.value == 0 and estimate.errors == 0 and not seen_zero:
             seen_zero = True  # later points have the same bound, and would only clutter the plot
-            if high and bottom < high < top:
+            # A bound above the curve's last value would pass for a rise.
+            earlier = [height for place, height in trace.places if place < x and not math.isnan(height)]
+            if high and bottom < high < min([top, *earlier[-1:]]):
                 trace.bounds.append((x, high, -1))
+            else:
+                trace.hides_zeros = True
     return trace
 
 
@@ -219,12 +231,16 @@ def _caption(panels: Sequence[PanelLayout], lines: Sequence[Line], hidden_lines:
         parts.append(f"Markers: simulation. Lines: theory{where}.")
     if any(trace.bars for trace in traces):
         parts.append("Bars: 95% intervals.")
+    if any(trace.lacks_intervals for trace in traces):
+        parts.append("Some points have too few trials for an interval.")
     if any(trace.bounds for trace in traces):
         parts.append(
-            "Arrows: target not reached; the value lies beyond."
+            "Arrows: the value lies beyond."
             if Status.NOT_REACHED in statuses
             else "Arrows: upper bound at the first point without errors."
         )
+    if any(trace.hides_zeros for trace in traces):
+        parts.append("Points without errors are left out; results.csv has their bounds.")
     parts += [f"Some points {text}." for status, text in _UNFINISHED.items() if status in statuses]
     if hidden_lines:
         parts.append(f"{hidden_lines} more curves are in results.csv.")

@@ -1,7 +1,9 @@
 """A saved view of an experiment. MLflow's own shows no tag or metric, and one linear chart for each curve."""
 
+import base64
 import json
 import time
+import zlib
 from collections.abc import Iterable
 from typing import Any
 
@@ -78,7 +80,7 @@ def _tag_value(charts: list[dict[str, Any]]) -> str:
         "compareRunSections": [section],
         "isAccordionReordered": True,
     }
-    text = json.dumps(state, separators=(",", ":"))
+    text = "deflate;" + base64.b64encode(zlib.compress(json.dumps(state).encode())).decode()
     return json.dumps({"name": VIEW_KEY, "createdAt": int(time.time() * 1000), "state": text})
 
 

@@ -126,6 +126,20 @@ def test_a_point_without_errors_is_a_bound_and_a_missing_one_a_gap():
     assert "Some points failed." in layout.notes[0]
 
 
+def test_a_bound_above_the_curve_is_left_to_the_table():
+    spec, rows = curves(1, [MEASURED, (Estimate(0.0, 0.0, 0.3, 10, 0), "max_trials")])
+    spec.panels[0].range = (1e-3, 1)
+    layout = lay_out(spec, rows)
+    assert layout.panels[0].traces[0].bounds == []
+    assert "Points without errors are left out" in layout.notes[0]
+
+
+def test_a_point_without_an_interval_is_owned_up_to():
+    layout = lay_out(*curves(1, [(Estimate(0.1, trials=1), "max_trials")]))
+    assert layout.panels[0].traces[0].bars == []
+    assert layout.notes == ["Some points have too few trials for an interval."]
+
+
 @pytest.mark.parametrize(("panels", "width_in"), [(1, 3.5), (3, 7.16)])
 def test_long_text_stays_inside_a_column_or_a_page(panels, width_in):
     spec, rows = curves(3, [MEASURED] * 3, panels, label="Wide WWW words " * 12)
