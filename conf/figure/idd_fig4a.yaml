@@ -9,7 +9,7 @@ notes:
   - "Axes, series and the NMSE's definition are ours: the paper's text gives none."
   - "Literal: re-encoded feedback and no estimation error in (8), as printed; the other curves depart from both."
   - "Soft: our receiver, with soft feedback, leave-one-out estimates and joint refinement."
-  - "From 20 dBm every packet decodes, so all curves but ρ = 0 coincide."
+  - "Packets decode at these powers, so one round gives the known-symbols estimate. Ours gains a little by refining the direct channel."
 budgets:
   smoke: {trials: 10}
 series:

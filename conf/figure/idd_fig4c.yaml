@@ -5,7 +5,7 @@ scheme: idd
 presets: [channel/idd_weak]
 grid: {tx_power_dbm: "0:2.5:30"}
 panels:
-  - {metric: nmse_cascaded, range: [1.0e-2, 2]}
+  - {metric: nmse_cascaded, range: [5.0e-2, 4]}
 notes:
   - "Assumed: 14 dB more direct loss and 6 dB less per RIS hop than Table I, to make the direct link weak."
   - "Axes, series and the NMSE's definition are ours: the paper's text gives none."
@@ -28,7 +28,7 @@ claims:
   - claim: The direct link is about as weak as the reflected one (dB)
     paper: weakened direct link, read as within 3 dB
     measure: value(literal, direct_to_reflected_db, 15)
-    expect: {below: 3}
+    expect: {near: 0, within: 3}
     assumption: The path losses are our guess at the intent, so this holds by construction.
   - claim: One round reaches the NMSE benchmark (gap at 15 dBm, dB)
     paper: reached at ρ = 1

@@ -28,7 +28,6 @@ series:
     label: "Soft, ρ = 3"
     origin: ours
     presets: [scheme/idd_ours]
-    grid: {tx_power_dbm: "0:2.5:17.5"}
 claims:
   - claim: Refinement improves the BER (ρ = 0 over ρ = 3 at 15 dBm)
     paper: an improvement, read as 3 times or more

@@ -6,7 +6,7 @@ presets: [channel/idd_nlos]
 set: {refinement_rounds: 5}
 grid: {tx_power_dbm: "20:2.5:50"}
 panels:
-  - {metric: nmse_cascaded, range: [3.0e-3, 3]}
+  - {metric: nmse_cascaded, range: [3.0e-3, 4]}
 notes:
   - "Axes, series and the NMSE's definition are ours: the paper's text gives none."
   - "Literal: re-encoded feedback and no estimation error in (8), as printed; the other curves depart from both."

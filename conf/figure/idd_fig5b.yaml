@@ -37,7 +37,7 @@ series:
     origin: ours
     presets: [scheme/idd_ours]
     set: {refinement_rounds: 3}
-    grid: {tx_power_dbm: "15:1.25:31.25"}
+    grid: {tx_power_dbm: [15, 17.5, 20, 22.5, 23.75, 25, 26.25, 27.5, 28.75, 30, 31.25, 35, 40, 45, 50]}
 claims:
   - claim: Several rounds reach the BER benchmark (gap of ρ = 5 at BER 1e-2, dB)
     paper: reached in several rounds
