@@ -188,8 +188,8 @@ def simulate(figure: str, ray_cpu_s: float) -> None:
     computed = scheduler.accounts.trials_computed + unfinished
     needed = sum(scheduler.accounts.counted.values())
     print(
-        f"{figure} at budget=paper, SIMULATED: {backend.now:.0f} s on {WORKERS} workers, {backend.tasks:,} tasks, "
-        f"at most {backend.most_in_flight} in flight, store {store_mb:.0f} MB"
+        f"{figure} at budget=paper, SIMULATED: {backend.now:.0f} s on {WORKERS} workers, "
+        f"{backend.tasks:,} tasks, at most {backend.most_in_flight} in flight, store {store_mb:.0f} MB"
     )
     report("driver CPU for each task with scheduler and store, ms", 1000 * backend.driver_s / backend.tasks)
     report("share of the workers' time that is busy (simulated)", backend.busy_share(), at_least=0.9)

@@ -65,6 +65,12 @@ def test_a_pages_commands(page, tmp_path, environment):
     assert list(tmp_path.glob("results/runs/*/figure.png"))
 
 
+def test_the_report_finds_its_templates(tmp_path, environment):
+    words = ("figures=[alamouti_fig4]", "budget=smoke", "cluster=inline", "tracking=none", "output=r.html")
+    run("ris-sweep", "report", *words, cwd=tmp_path, env=environment)
+    assert "alamouti_fig4" in (tmp_path / "r.html").read_text()
+
+
 def test_the_examples(tmp_path, environment):
     shutil.copytree(ROOT / "examples", tmp_path / "examples", ignore=shutil.ignore_patterns("__pycache__"))
     texts = [path.read_text() for path in (tmp_path / "examples").rglob("*") if path.is_file()]

@@ -42,7 +42,7 @@ def _words(settings: Mapping[str, Any], prefix: str = "") -> list[str]:
 def read_results(folder: str | os.PathLike[str]) -> "pd.DataFrame":
     """A run's results.csv at full precision.
 
-    `attrs` holds `output` (the folder), `run` (run.json) and `claims` (a list of dicts; empty without a figure).
+    `attrs` holds `output` (the folder), `run` (run.json) and `claims` (a list of dicts).
     """
     import pandas as pd
 
@@ -67,7 +67,7 @@ def run(*overrides: str, quiet: bool = False, **settings: Any) -> "pd.DataFrame"
     `overrides` are words of the command line. `settings` are the same as Python values, with a dict for
     a group, in which `name` chooses the option:
 
-        run("channel.rician_k_db=5", scheme={"name": "vblast", "mode": "enhancing"}, grid={"snr_db": [60, 70]})
+        run("trials=1e5", scheme={"name": "vblast", "mode": "enhancing"}, grid={"snr_db": [60, 70]})
 
     The sweep runs in a process of its own, so this one's environment, Ray, MLflow and Hydra stay as
     they are. A multirun's tables are joined, with a column `job`.

@@ -84,7 +84,7 @@ def _scaled(value: complex, factor: float) -> complex:
 
 
 @_inlined
-def _nearest_level(value: float, step: float, last: float) -> tuple[float, int]:
+def _nearest_level(value: float, step: float, last: float) -> tuple[float, np.int64]:
     """The level and its Gray label. Positions count down from the most positive level."""
     position = np.floor(last / 2 + 0.5 - value * (1 / step))
     position = position if position > 0 else 0.0

@@ -139,9 +139,7 @@ def test_importance_sampling_covers_the_closed_form_at_1e_12():
         final(runs[0], "ber_theory")[0].estimate.value,
     )
     within = np.mean([abs(estimate.value / truth - 1) < 0.05 for estimate in found])
-    print(
-        f"coverage {coverage(found, truth):.3f}, within 5%: {within:.3f}, seed 0: {found[0].value / truth:.4f}"
-    )
+    print(f"coverage {coverage(found, truth):.3f}, within 5%: {within:.3f}")
     assert truth == pytest.approx(1e-12, rel=1e-3)
     assert found[0].value == pytest.approx(truth, rel=0.05)
     assert coverage(found, truth) >= 0.92

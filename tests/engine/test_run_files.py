@@ -57,7 +57,9 @@ def test_the_store_is_keyed_by_seed_and_file_content(cli):
     assert [computed(word) for word in ("seed=0", "seed=0", "seed=1", *files)] == [100, 0, 100, 100, 0, 100]
 
 
-@pytest.mark.parametrize(("fault", "cause"), [("raise", "fell off the table (coin.py, line"), ("undefined", "NaN")])
+@pytest.mark.parametrize(
+    ("fault", "cause"), [("raise", "fell off the table (coin.py, line"), ("undefined", "NaN")]
+)
 def test_a_fault_fails_only_its_point_and_can_be_replayed(cli, fault, cause):
     outcome = sweep(cli, f"scheme.fault={fault}", "trials=3000", expect=1)
     rows = [row for row in read_csv("o/results.csv") if row["metric"] == "ber"]

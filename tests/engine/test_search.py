@@ -86,7 +86,10 @@ def test_each_grid_point_has_its_own_search():
 
 
 def test_a_failing_trial_fails_the_search():
-    assert searched("search.bracket=[5,45]", "search.target=0.001", "scheme.fault=undefined")[0].status == "failed"
+    assert (
+        searched("search.bracket=[5,45]", "search.target=0.001", "scheme.fault=undefined")[0].status
+        == "failed"
+    )
 
 
 @pytest.mark.slow
@@ -110,8 +113,6 @@ def test_alamouti_coverage_and_cost_against_a_grid():
     [row] = final(run_plan(plan_of("scheme=alamouti", f"channel.snr_db={truth}", "trials=2e6"))[0], "ber")
     grid_half_width = np.log(row.estimate.ci_high / row.estimate.ci_low) / 2 / np.log(theory[0] / theory[1])
     grid = 81 * 2e6 * (grid_half_width / half_width) ** 2
-    print(
-        f"coverage {coverage:.3f}; half-width {half_width:.3f} dB; {spent:.3g} trials, {spent / grid:.3f} of a grid's"
-    )
+    print(f"coverage {coverage:.3f}, +-{half_width:.3f} dB, {spent:.3g} trials, {spent / grid:.3f} of a grid")
     assert coverage >= 0.92
     assert spent <= grid / 5

@@ -18,7 +18,9 @@ class Settings(Parameters):
     bits: int = parameter(1, "Bits in a trial; a hit spoils a random number of them", ge=1)
     batch: int = parameter(1000, "Trials in a call", ge=1)
     sleep_s: float = parameter(0.0, "Pause in each call", ge=0)
-    fault: Literal["none", "raise", "undefined", "die", "exact"] = parameter("none", "What goes wrong at 5 dB")
+    fault: Literal["none", "raise", "undefined", "die", "exact"] = parameter(
+        "none", "What goes wrong at 5 dB"
+    )
     table_file: InputFile | None = parameter(None, "Its length is added to the metric `draw`")
 
 

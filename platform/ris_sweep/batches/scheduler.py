@@ -108,7 +108,11 @@ class Scheduler:
         """The next task, from the open curves in turn. `speculate` when a worker would otherwise idle."""
         # With many workers, longer tasks keep the driver from becoming the bottleneck.
         task_s = max(_SHORTEST_TASK_S, workers * _DRIVER_SHARE_PER_WORKER_S)
-        for turns, speculative in ((self._holding_up, False), (self._may_want, False), (self._may_allow, True)):
+        for turns, speculative in (
+            (self._holding_up, False),
+            (self._may_want, False),
+            (self._may_allow, True),
+        ):
             while turns and (speculate or not speculative):
                 key = next(iter(turns))
                 del turns[key]

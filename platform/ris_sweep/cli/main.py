@@ -51,7 +51,7 @@ Commands (they take workspace= too)
   sync [tracking.uri=URI]                          upload the runs that MLflow missed
   report [budget=] [figures=[GLOB]] [output=]      every figure and verdict in one report.html
   export RUN --to mat|parquet|pgfplots [output=]   a run's results for MATLAB, pandas or LaTeX
-  plot RUN... [metric=] [title=] [output=]         several runs on one plot, without simulating
+  plot RUN... [metric=] [x=] [title=] [output=]    several runs on one plot, without simulating
   new-scheme NAME                                  write NAME.py, a working scheme to start from
 
 Exit codes: 0 done, 1 a point or the machine failed, 2 bad input, 130 interrupted."""

@@ -119,9 +119,8 @@ def print_summary(result: SweepResult, workspace: Workspace, with_traceback: boo
     say(f"Files:  {result.folder}\n        {files}")
     where = "" if workspace.root == absolute("results") else " " + shlex.quote(f"workspace={workspace.root}")
     if (run := record.mlflow) and run.complete and run.experiment_id:
+        link = runs_link(run.uri, run.experiment_id, run.run_id)
         local = f"run {run.run_id}; see it with: ris-sweep ui{where}"
-        say(
-            f"MLflow: {runs_link(run.uri, run.experiment_id, run.run_id) if run.tracking == 'server' else local}"
-        )
+        say(f"MLflow: {link if run.tracking == 'server' else local}")
     if (multirun := record.multirun) and multirun.job + 1 == multirun.jobs:
         say(f"Draw the jobs together with: ris-sweep plot {multirun.id}{where}")

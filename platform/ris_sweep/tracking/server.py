@@ -57,23 +57,18 @@ def _with_first_visit_script(response: Any) -> Any:
 class LocalServer:
     """Takes over the process: its environment, its current folder and its signals."""
 
-    def __init__(self, workspace: Workspace, experiment: str, notify: Callable[[str], None]) -> None:
+    def __init__(self, workspace: Workspace, experiment: str) -> None:
         self._destination = Destination(workspace, _choose_experiment(workspace, experiment))
         catch_signals()
         os.chdir(workspace.root)  # whatever MLflow writes to a relative path stays in the workspace
         os.environ.update(_SERVER_ENVIRONMENT)
         try:
             client, self._experiment_id = open_experiment(self._destination)
-            location = client.get_experiment(self._experiment_id).artifact_location
             save_view(client, self._experiment_id)
         except Exception as error:
             raise SweepError(
                 f"MLflow cannot open {workspace.mlflow_database} ({describe_fault(error)})."
             ) from None
-        if not location.startswith(workspace.mlflow_artifacts.as_uri()):
-            notify(
-                f"warning: the workspace has moved, and MLflow still looks for the runs' files in {location}."
-            )
 
     def table_link(self, base: str) -> str:
         return f"{runs_link(base, self._experiment_id)}&viewStateShareKey={VIEW_KEY}"
