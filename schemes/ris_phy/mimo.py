@@ -93,7 +93,7 @@ def _nearest_level(value: float, step: float, last: float) -> tuple[float, np.in
 
 
 @_inlined
-def _slice(value: complex, slicer: QamSlicer) -> tuple[complex, int]:
+def _slice(value: complex, slicer: QamSlicer) -> tuple[complex, np.int64]:
     """The nearest point and its label."""
     real, real_label = _nearest_level(value.real, slicer.step, slicer.last_real)
     imag, imag_label = _nearest_level(value.imag, slicer.step, slicer.last_imag)
