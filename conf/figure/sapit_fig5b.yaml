@@ -9,7 +9,7 @@ panels:
   - {metric: ris_mse, range: [1.0e-6, 2]}
 notes:
   - "Assumed: the values of T, and that steps 3-4 use the current RIS messages."
-  - "State evolution runs the real decoders on sampled scalar channels."
+  - "State evolution runs the real decoders on sampled scalar channels. An MSE below 1e-4 rests on a few error bursts."
 budgets:
   smoke: {trials: 2, set: {sub_blocks: 40}, notes: ["Q = 40 in place of 1000."]}
   quick: {trials: 10}

@@ -47,6 +47,12 @@ series:
       smoke: {set: {beamforming_sweeps: 1}}
       quick: {trials: 4, grid: {tx_power_dbm: "4:2:20"}}
       paper: {trials: 100}
+  - id: predicted
+    label: Algorithm 1, state evolution
+    origin: ours
+    like: algorithm
+    line: dashed
+    set: {mode: state_evolution}
 claims:
   - claim: "Tx BER at 8 dBm: TMP over Algorithm 1"
     paper: an evident gap

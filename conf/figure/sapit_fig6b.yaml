@@ -16,7 +16,7 @@ budgets:
     grid: {tx_power_dbm: [3, 6, 9]}
     notes: ["Q = 10 (TMP: 2) in place of 1000, 8 iterations, one beamforming sweep."]
   quick:
-    trials: 10
+    trials: 20
     set: {sub_blocks: 200}
     notes: ["Q = 200 (TMP: 30) in place of 1000."]
   paper: {set: {settle_tolerance: 0}}
@@ -63,6 +63,11 @@ claims:
     paper: approaches the bound
     measure: crossing(algorithm, ris_ber, 1e-2) - crossing(oracle_ris, ris_ber, 1e-2)
     expect: {below: 0.5}
+  - claim: Algorithm 1 is within 1 dB of the oracle at Tx BER 1e-2
+    paper: approaches the bound
+    measure: crossing(algorithm, tx_ber, 1e-2) - crossing(oracle_tx, tx_ber, 1e-2)
+    expect: {below: 1}
+    assumption: Judged in dB. X is decoded while the RIS code still fails, so S stays uncertain.
   - claim: A CSI error of -20 dB costs under 0.5 dB at RIS BER 1e-2
     paper: a slight loss
     measure: crossing(estimated, ris_ber, 1e-2) - crossing(algorithm, ris_ber, 1e-2)

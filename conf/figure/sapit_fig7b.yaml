@@ -12,6 +12,8 @@ set:
 grid: {ris_elements: "100:100:1000"}
 panels:
   - {metric: sum_rate}
+notes:
+  - "Assumed: power per antenna, ideal matched codes, no Tx precoder."
 budgets:
   smoke: {trials: 2, grid: {ris_elements: [200, 800]}, notes: ["Two sizes of the RIS only."]}
   quick: {trials: 5}
