@@ -69,7 +69,7 @@ def test_sigkill_then_the_same_command(tmp_path, expected):
     run_cli(*words, cwd=tmp_path)
     assert (tmp_path / "o/results.csv").read_bytes() == expected
     assert read_run(tmp_path / "o")["trials_reused"] > 0
-    assert gone(family)
+    assert [process for process in family if not gone([process])] == []
 
 
 @pytest.mark.parametrize(

@@ -87,7 +87,7 @@ def test_each_grid_point_has_its_own_search():
 
 def test_a_failing_trial_fails_the_search():
     assert (
-        searched("search.bracket=[5,45]", "search.target=0.001", "scheme.fault=undefined")[0].status
+        searched("search.bracket=[5,45]", "search.target=1e-4", "scheme.fault=undefined")[0].status
         == "failed"
     )
 

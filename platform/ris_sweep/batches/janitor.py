@@ -8,22 +8,33 @@ import contextlib
 import shutil
 import signal
 import sys
+import threading
 
 import psutil
+
+_LOOK_EVERY_S = 1.0
 
 
 def main(folder: str, *pids: str) -> None:
     signal.signal(signal.SIGTERM, signal.SIG_IGN)  # a batch system signals every process; we go last
-    processes = []
+    family = set()
     for pid in pids:
         with contextlib.suppress(psutil.Error):
-            processes.append(psutil.Process(int(pid)))
-    sys.stdin.read()
-    for process in processes:
+            family.add(psutil.Process(int(pid)))
+    founders = list(family)
+    waiting = threading.Thread(target=sys.stdin.read)
+    waiting.start()
+    # Workers start later, and can no longer be traced once their parent has died with the driver.
+    while waiting.is_alive():
+        family = {process for process in family if process.is_running()}
+        for founder in founders:
+            with contextlib.suppress(psutil.Error):
+                family.update(founder.children())
+        waiting.join(_LOOK_EVERY_S)
+    for process in family:
         with contextlib.suppress(psutil.Error):  # psutil refuses if the id now belongs to another process
-            for member in (*process.children(recursive=True), process):
-                member.kill()
-    psutil.wait_procs(processes, timeout=0.2)
+            process.kill()
+    psutil.wait_procs(family, timeout=0.2)
     shutil.rmtree(folder, ignore_errors=True)
 
 
