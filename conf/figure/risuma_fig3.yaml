@@ -76,6 +76,11 @@ claims:
     measure: value(asdr40, required_eb_n0_db, 20) - value(aevd40, required_eb_n0_db, 20)
     expect: {near: 0, within: 2}
     assumption: Iteration counts and the number of random draws are assumed.
+  - claim: AEVD performs like ASDR (ASDR less AEVD in dB, 50 blocked users)
+    paper: similar
+    measure: value(blocked_asdr, required_eb_n0_db, 50) - value(blocked_aevd, required_eb_n0_db, 50)
+    expect: {near: 0, within: 2}
+    assumption: This figure's cap of 2 lets ASDR spend the RIS on users who are already strong; Fig. 4's 0.53 does not.
   - claim: With few blocked users the scheme is close to the bound (gap in dB, 10 users)
     paper: as well as the bound
     measure: value(blocked_aevd, required_eb_n0_db, 10) - value(bound, required_eb_n0_db, 10)

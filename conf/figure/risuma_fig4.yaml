@@ -8,7 +8,7 @@ search: {parameter: tx_power_dbm, metric: pupe, target: 0.1, bracket: [0, 22], t
 panels:
   - {metric: required_tx_power_dbm}
 notes:
-  - "Assumed: the range of users. The max-min SDR is the criterion of [13] solved by relaxation."
+  - "Assumed: the range of users, and that [13] keeps the best of 100 random settings by the least gain. Max-min SDR solves the same criterion by relaxation."
 budgets:
   smoke: {max_trials: 10, set: {slots: 1}, grid: {active_users: [3]}, search: {tolerance: 4}, notes: ["Smoke run: 3 users in one slot."]}
   quick: {max_trials: 500, grid: {active_users: [10, 40, 100]}, search: {tolerance: 0.6}}

@@ -16,16 +16,17 @@ budgets:
     grid: {active_users: [2]}
     search: {tolerance: 4}
     notes: ["Smoke run: 2 users, one slot, 32 pilots and small tensors."]
-  quick: {max_trials: 50, grid: {active_users: [10, 50]}, search: {tolerance: 1}}
+  quick: {max_trials: 50, grid: {active_users: [10, 50]}, search: {tolerance: 1.5}}
   paper: {max_trials: 4000}
 series:
   - {id: rayleigh64, label: "Rayleigh, N = 64", line: solid, set: {ris_bs_model: rayleigh}, search: {bracket: [26, 38]}}
   - {id: rayleigh32, label: "Rayleigh, N = 32", like: rayleigh64, line: dashed, search: {bracket: [31, 44]},
-     set: {ris_bs_model: rayleigh, rx_antennas: 32, ris_elements: 32}}
-  - {id: rank2, label: "2 paths, N = 64", line: solid}
-  - {id: rank2_32, label: "2 paths, N = 32", like: rank2, line: dashed, search: {bracket: [34, 56]},
+     set: {ris_bs_model: rayleigh, rx_antennas: 32, ris_elements: 32}, budgets: &fifty_users {quick: {grid: {active_users: [50]}}}}
+  - {id: rank2, label: "2 paths, N = 64", line: solid, budgets: {quick: {max_trials: 200}}}
+  - {id: rank2_32, label: "2 paths, N = 32", like: rank2, line: dashed, search: {bracket: [28, 56]},
      set: {rx_antennas: 32, ris_elements: 32}, budgets: {quick: {grid: {active_users: [10]}}}}
-  - {id: rank8, label: "8 paths, N = 64", origin: ours, line: solid, set: {ris_bs_paths: 8}, search: {bracket: [18, 40]}}
+  - {id: rank8, label: "8 paths, N = 64", origin: ours, line: solid, set: {ris_bs_paths: 8}, search: {bracket: [18, 40]},
+     budgets: *fifty_users}
   - id: ctad
     label: "CTAD, Rayleigh, N = 64"
     origin: reconstruction

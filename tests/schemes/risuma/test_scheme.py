@@ -178,3 +178,23 @@ def test_any_accepted_mix_of_small_sizes_gives_rates_in_range():
         pupe = run_trials(scheme, 2)["pupe"]
         assert ((pupe >= 0) & (pupe <= 2)).all(), values
     assert accepted > 150
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("design", "structure", "users", "required_dbm"),
+    [
+        ("random", "c0", 10, 21.7),
+        ("random", "c1", 40, 19.2),
+        ("maxmin_random", "c0", 10, 15.1),
+        ("maxmin", "c0", 10, 7.9),
+        ("aevd", "c0", 10, 7.8),
+        ("aevd", "c0", 100, 16.7),
+        ("aevd", "c1", 10, 5.3),
+        ("asdr", "c0", 10, 8.0),
+    ],
+)
+def test_the_reference_required_powers_give_the_target(design, structure, users, required_dbm):
+    values = {"ris_design": design, "ris_structure": structure, "active_users": users}
+    pupe = run_trials(make_scheme(Risuma, **values, tx_power_dbm=required_dbm), 400, seed=1)["pupe"]
+    assert_mean_matches(pupe, 0.1, 0.01)  # the references are good to 0.4 dB, at 0.025 per dB
