@@ -8,8 +8,6 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-__all__ = ["linear_grid", "linear_response", "planar_grid", "planar_shape"]
-
 
 def linear_response(elements: int, direction_cosines: ArrayLike) -> np.ndarray:
     """exp(-j pi c [0 .. elements - 1]) for each cosine c; shape (..., elements).

@@ -5,8 +5,6 @@ import numpy as np
 from ris_phy.arrays import linear_response
 from ris_phy.fading import complex_normal
 
-__all__ = ["geometric_beams", "sparse_beams"]
-
 
 def sparse_beams(rng: np.random.Generator, shape: tuple[int, int], density: float) -> np.ndarray:
     """Independent complex64 entries: CN(0, 1/density) with probability `density`, else 0."""

@@ -15,8 +15,6 @@ import numpy as np
 from ris_phy import _bigamp_kernels as kernels
 from ris_phy._bigamp_kernels import Planes
 
-__all__ = ["Factor", "Layer", "gaussian_evidence"]
-
 _UNDAMPED = np.float32(1)
 _CACHE_LINE_BYTES = 64
 _SPARSE_SHARE = 0.2  # of nonzero entries; with more, BLAS is as fast

@@ -2,8 +2,6 @@
 
 from ris_phy.jit import kernel
 
-__all__ = ["count_ones"]
-
 
 @kernel(forceinline=True)
 def count_ones(word: int) -> int:

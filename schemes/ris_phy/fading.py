@@ -13,7 +13,7 @@ from numpy.typing import DTypeLike
 
 from ris_phy.jit import kernel
 
-__all__ = ["LANES", "complex_normal", "fill_complex_normal", "new_stream", "random_phases"]
+__all__ = ["complex_normal", "random_phases"]
 
 LANES = 64
 

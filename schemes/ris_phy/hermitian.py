@@ -14,8 +14,6 @@ from numba.extending import intrinsic
 
 from ris_phy.jit import kernel
 
-__all__ = ["HermitianSystem", "whiten"]
-
 _TILE = 4
 
 

@@ -4,8 +4,6 @@ import math
 
 from ris_phy.units import db_to_power
 
-__all__ = ["direct_path_gain", "element_path_gain"]
-
 _SPEED_OF_LIGHT_M_PER_S = 299_792_458.0
 
 

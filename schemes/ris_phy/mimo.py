@@ -13,16 +13,6 @@ import numpy as np
 from ris_phy.jit import kernel
 from ris_phy.modem import Constellation
 
-__all__ = [
-    "NullingPlan",
-    "QamSlicer",
-    "cancel_successively",
-    "first_stream_distances",
-    "maximum_likelihood",
-    "plan_nulling",
-    "qam_slicer",
-]
-
 _compiled = kernel(fastmath={"contract", "nsz"})
 _inlined = kernel(forceinline=True, fastmath={"contract", "nsz"})
 

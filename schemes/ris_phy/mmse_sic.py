@@ -10,8 +10,6 @@ import numpy as np
 
 from ris_phy.jit import kernel
 
-__all__ = ["SoftMmseSic"]
-
 _kernel = kernel(fastmath={"contract"})
 
 

@@ -3,8 +3,6 @@
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 
-__all__ = ["fit_parafac"]
-
 _SMALLEST_RIDGE = 1e-6  # of the Gram matrix's diagonal: above the rounding of single precision
 
 

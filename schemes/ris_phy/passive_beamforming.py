@@ -4,8 +4,6 @@ import numpy as np
 
 from ris_phy.jit import kernel
 
-__all__ = ["maximise_capacity"]
-
 
 def maximise_capacity(
     reflected: np.ndarray, incident: np.ndarray, direct: np.ndarray, start: np.ndarray, sweeps: int

@@ -15,8 +15,6 @@ from scipy.special import log_softmax, ndtr
 
 from ris_phy.modem import Constellation
 
-__all__ = ["bit_error_rate", "mmse", "mutual_information"]
-
 # A gap is the distance between neighbouring levels, in standard deviations of the noise on that axis.
 _SMALLEST_GAP, _LARGEST_GAP = 1e-4, 60.0
 _NEIGHBOURS_ONLY_GAP = 5.0

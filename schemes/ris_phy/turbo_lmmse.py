@@ -8,8 +8,6 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg.blas import zherk
 
-__all__ = ["MatchedFilterOutput", "extrinsic_messages", "extrinsic_snr", "matched_filter"]
-
 
 class MatchedFilterOutput(NamedTuple):
     """All that the detector needs: `gram` B^H B (..., streams, streams) and `samples`, whose rows are
