@@ -56,10 +56,11 @@ def sweep_cost(*words: str) -> Cost:
 def workers() -> None:
     sweep = ("scheme=vblast", "tracking=none")
     sweep_cost(*sweep, "trials=100", "cluster=inline")  # compiles
-    one, two = (sweep_cost(*sweep, "trials=4e7", f"cluster.workers={count}") for count in (1, 2))
+    one, two = (sweep_cost(*sweep, "trials=8e7", f"cluster.workers={count}") for count in (1, 2))
     print(f"one worker {one.wall_s:.0f} s, two {two.wall_s:.0f} s, on {os.cpu_count()} cores")
     report("two workers over one, from launch to exit", one.wall_s / two.wall_s, at_least=1.8)
-    report("share of one worker's run that is spent in trials", one.trial_cpu_s / one.wall_s)
+    report("wall time outside trials with one worker, s", one.wall_s - one.trial_cpu_s)
+    report("CPU time in trials with two workers over one", two.trial_cpu_s / one.trial_cpu_s)
 
 
 def memory() -> None:
