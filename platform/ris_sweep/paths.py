@@ -1,6 +1,7 @@
 """Where the packaged configs and a workspace's files are."""
 
 import os
+import shlex
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
@@ -37,6 +38,11 @@ class Workspace:
     @property
     def mlflow_artifacts(self) -> Path:
         return self.root / "mlflow-artifacts"
+
+    def command(self, *words: str) -> str:
+        """A `ris-sweep` command for this workspace, to print for the user."""
+        where = [] if self.root == absolute("results") else [f"workspace={self.root}"]
+        return shlex.join(["ris-sweep", *words, *where])
 
 
 def make_writable_folder(folder: Path, key: str) -> None:

@@ -1,6 +1,7 @@
 """Run several sweeps in turn on one backend, so that a multirun starts Ray once."""
 
 import uuid
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 from pathlib import Path
@@ -27,7 +28,8 @@ def _check_cluster(cluster: Cluster) -> None:
 def _given_folders(sweeps: Sequence[Sweep]) -> list[Path | None]:
     """Each job's `output`; jobs that would share one get numbered folders inside it."""
     outputs = [absolute(sweep.plan.config.output) if sweep.plan.config.output else None for sweep in sweeps]
-    return [path / str(job) if path and outputs.count(path) > 1 else path for job, path in enumerate(outputs)]
+    uses = Counter(outputs)
+    return [path / str(job) if path and uses[path] > 1 else path for job, path in enumerate(outputs)]
 
 
 def run_sweeps(sweeps: Sequence[Sweep], observer: Observer) -> Iterator[SweepResult]:

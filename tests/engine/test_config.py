@@ -163,3 +163,20 @@ def test_config_yaml_gives_the_same_results_from_elsewhere(cli, monkeypatch, tmp
     assert cli("-cd", "../first", "-cn", "config", "workspace=fresh", "output=second").returncode == 0
     assert Path("second/results.csv").read_bytes() == Path("../first/results.csv").read_bytes()
     assert read_csv("second/results.csv")
+
+
+def test_options_on_the_command_line_win_over_a_config_yaml(cli):
+    first = (
+        "scheme=vblast",
+        "budget=smoke",
+        "cluster=remote",
+        "cluster.address=127.0.0.1:1",
+        "cluster.workers=3",
+    )
+    write("old/config.yaml", cli(*first, "scheme.mode=enhancing", "--cfg").stdout)
+    words = ("cluster=local", "tracking=none", "budget=paper", "grid=none", "channel=vblast_rician")
+    config = resolved(cli, "old/config.yaml", *words)
+    assert config["cluster"] == {"name": "local", "address": None, "workers": 3}
+    assert (config["tracking"]["name"], config["budget"]["name"], config["grid"]) == ("none", "paper", {})
+    assert (config["channel"]["rician_k_db"], config["scheme"]["mode"]) == (5, "enhancing")
+    assert list(config["scheme"]["budgets"]) == ["paper"]

@@ -1,6 +1,5 @@
 """What a run ends with: a short table, the verdicts, and where the files are."""
 
-import shlex
 from collections import Counter
 from collections.abc import Sequence
 
@@ -10,7 +9,7 @@ from ris_sweep.outputs.claims import Verdict
 from ris_sweep.outputs.record import RUN_FILES
 from ris_sweep.outputs.table import Row
 from ris_sweep.outputs.verdicts import interval_in_words, number_in_words
-from ris_sweep.paths import Workspace, absolute
+from ris_sweep.paths import Workspace
 from ris_sweep.sweep import SweepResult
 from ris_sweep.tracking.destination import runs_link
 
@@ -117,10 +116,9 @@ def print_summary(result: SweepResult, workspace: Workspace, with_traceback: boo
     )
     files = ", ".join(name for name in RUN_FILES if (result.folder / name).exists())
     say(f"Files:  {result.folder}\n        {files}")
-    where = "" if workspace.root == absolute("results") else " " + shlex.quote(f"workspace={workspace.root}")
     if (run := record.mlflow) and run.complete and run.experiment_id:
         link = runs_link(run.uri, run.experiment_id, run.run_id)
-        local = f"run {run.run_id}; see it with: ris-sweep ui{where}"
+        local = f"run {run.run_id}; see it with: {workspace.command('ui')}"
         say(f"MLflow: {link if run.tracking == 'server' else local}")
     if (multirun := record.multirun) and multirun.job + 1 == multirun.jobs:
-        say(f"Draw the jobs together with: ris-sweep plot {multirun.id}{where}")
+        say(f"Draw the jobs together with: {workspace.command('plot', multirun.id)}")

@@ -83,6 +83,7 @@ class Catalogue:
             self._file_settings += [
                 Setting(f"grid.{name}", axis) for name, axis in content.pop("grid").items()
             ]
+        self._groups_in_file = {group for group in GROUPS if isinstance(content.get(group), dict)}
         user_files.write_primary(self._stage, includes, content)
 
     def _read_hydra_block(self, block: Any) -> None:
@@ -187,7 +188,8 @@ class Catalogue:
 
     def _request(self, settings: list[Setting], options: dict[str, list[str]]) -> Request:
         choices = dict(self._file_choices)
-        values = list(self._file_settings)
+        typed = {setting.key for setting in settings}
+        values = [s for s in self._file_settings if not ("grid" in typed and s.key.startswith("grid."))]
         for setting in settings:
             if setting.key in options and not isinstance(setting.value, dict):
                 choices[setting.key] = setting.value
@@ -207,6 +209,9 @@ class Catalogue:
         ]
         composed = self._compose(PRIMARY, overrides)
         content = self._without_hydra(composed)
+        for group in typed & self._groups_in_file:
+            if choices.get(group) is not None:
+                self._put_option_on_top(content, group, choices[group])
         for setting in values:
             _assign(content, setting)
         chosen = {group: option for group in GROUPS if (option := composed.hydra.runtime.choices.get(group))}
@@ -217,7 +222,17 @@ class Catalogue:
         config = validated(
             RunConfig, {key: resolved[key] for key in resolved if key in RunConfig.model_fields}
         )
-        return Request(config, tuple(map(str, settings)), frozenset(s.key for s in settings), chosen, stray)
+        return Request(config, tuple(map(str, settings)), frozenset(typed), chosen, stray)
+
+    def _put_option_on_top(self, content: dict[str, Any], group: str, option: Any) -> None:
+        """Hydra lets the primary file's values win, which would ignore `cluster=inline` on a config.yaml."""
+        chosen = self._without_hydra(self._compose("config", [f"{group}={self._option(group, option)}"]))[
+            group
+        ]
+        kept = {} if group in ("budget", "figure") else dict(content[group])
+        if chosen.get("name", kept.get("name")) != kept.get("name"):
+            kept = {key: value for key, value in kept.items() if key not in ("address", "uri", "budgets")}
+        content[group] = kept | {key: value for key, value in chosen.items() if value is not None}
 
 
 def _assign(content: dict[str, Any], setting: Setting) -> None:

@@ -153,10 +153,9 @@ def _verdict(measured: Uncertain, expect: Expectation) -> str:
 
 def judge_claims(plan: Plan, rows: Sequence[Row], x: str | None) -> list[Verdict]:
     results = _Results(plan, rows, x)
-    changed = [f"{name}={format_value(value)}" for name, value in plan.layers.user_values.items()]
     verdicts = []
     for claim in plan.figure.claims if plan.figure else ():
-        remarks = [claim.assumption, f"Run with {', '.join(changed)}." if changed else ""]
+        remarks = [claim.assumption, *plan.layers.changes()]
         try:
             measured = _measure(claim, results.read)
         except _NotMeasuredError as reason:

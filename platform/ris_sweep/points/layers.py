@@ -54,10 +54,10 @@ class Layers:
         self.user_values = self._parameters({"scheme": self.config.scheme, "channel": self.config.channel})
         self._check_names(self.config.grid, "grid.")
         self.base_values = {} if "channel" in request.choices else self._parameters(self._default("channel"))
-        budgets = self.config.scheme.get("budgets") or self._default("scheme").get("scheme", {}).get(
-            "budgets"
-        )
-        self.scheme_budgets: Values = budgets or {}
+        given = self.config.scheme.get("budgets") or {}
+        if not isinstance(given, dict):
+            raise InputError("scheme.budgets must hold budgets by name, such as {quick: {max_trials: 1000}}.")
+        self.scheme_budgets: Values = self._default("scheme").get("scheme", {}).get("budgets", {}) | given
         self.figure = self.config.figure and self._without_presets(self.config.figure)
 
     def _refuse_stray_keys(self) -> None:
@@ -146,6 +146,11 @@ class Layers:
                 raise InputError(f"figure {figure.name}: like={series.like} must name an earlier series.")
         each = tuple(series.model_copy(update=written_out(series)) for series in figure.series)
         return figure.model_copy(update={**written_out(figure), "series": each})
+
+    def changes(self) -> list[str]:
+        """What a figure's reader must know of the user's values: one sentence, or none."""
+        changed = [f"{name}={format_value(value)}" for name, value in self.user_values.items()]
+        return [f"Run with {', '.join(changed)}."] if changed else []
 
     def specs(self) -> list[SeriesSpec]:
         sizing = self.scheme_budgets.get(self.config.budget.name) or {}

@@ -197,7 +197,7 @@ def _varied_parameters(series: list[SeriesPlan]) -> list[str]:
 def _notes(layers: Layers, series: list[SeriesPlan]) -> list[str]:
     if figure := layers.figure:
         sizing = figure.budgets.get(layers.config.budget.name)
-        return [*figure.notes, *(sizing.notes if sizing else ())]
+        return [*figure.notes, *(sizing.notes if sizing else ()), *layers.changes()]
     notes = dict.fromkeys(note for point in series[0].points for note in point.notes())
     point = series[0].points[0]
     fitted = [

@@ -44,4 +44,4 @@ def log_report(destination: Destination, report: Report, path: Path) -> str:
     client.set_terminated(run_id, content.RUN_STATUS[report.status])
     if destination.server:
         return runs_link(redact(destination.server), experiment_id, run_id)
-    return f"run {run_id}; see it with `ris-sweep ui`"
+    return f"run {run_id}; see it with: {destination.workspace.command('ui')}"

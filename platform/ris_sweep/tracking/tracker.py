@@ -1,6 +1,5 @@
 """Track one run while it goes on. No fault of MLflow's reaches the sweep."""
 
-import shlex
 import threading
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -43,8 +42,7 @@ class Tracker:
         try:
             Uploader(self._destination).finish(self._record, folder)
         except Exception as error:
-            workspace = shlex.quote(f"workspace={self._destination.workspace.root}")
             self._notify(
                 f"This run is not in MLflow at {self._where} ({describe_fault(error)}). "
-                f"Its files are safe; upload them later with: ris-sweep sync {workspace}"
+                f"Its files are safe; upload them later with: {self._destination.workspace.command('sync')}"
             )
