@@ -1,5 +1,6 @@
 """Turn pydantic's errors into one line that names the key, the value and the fix."""
 
+import re
 from collections.abc import Iterator, Mapping
 from typing import Any, TypeVar, get_args
 
@@ -45,7 +46,7 @@ def validated(model: type[_Model], values: Mapping[str, Any], prefix: str = "") 
     if error["type"] == "missing":
         raise InputError(f"{key} is missing. Give it a value.")
     problem = error["msg"].removeprefix("Value error, ").replace("Input should be", "it must be")
-    problem = problem.replace("a valid dictionary or instance of", "a group of keys:").rstrip(".")
+    problem = re.sub("a valid dictionary.*", "a group of keys", problem).rstrip(".")
     problem = problem.replace("a valid tuple", "a list such as [1,2]").replace("Tuple", "the list")
     problem = problem.partition(", unable to")[0]
     if not location:

@@ -10,7 +10,7 @@ from ris_sweep.config.compose import Catalogue
 from ris_sweep.config.model import Figure, Layer, Request, RunConfig, Series, Sizing, Stop, Values
 from ris_sweep.config.overrides import format_value
 from ris_sweep.config.validation import validated
-from ris_sweep.contract.registry import LoadedScheme, find_scheme
+from ris_sweep.contract.registry import LoadedScheme, find_scheme, known_schemes
 from ris_sweep.errors import InputError, did_you_mean
 from ris_sweep.points.point import group_of, parameter_fields
 
@@ -89,7 +89,8 @@ class Layers:
         return self._catalogue.load(group, self.name) if self.name in self._catalogue.options(group) else {}
 
     def _check_channel(self, channel: Values, option: str) -> None:
-        if self.name in channel.get("schemes", [self.name]):
+        schemes = channel.get("schemes", self.name)
+        if self.name in (schemes if isinstance(schemes, list) else [schemes]):
             return
         fitting = self._catalogue.channels_for(self.name)
         fix = f"These do: {', '.join(fitting)}." if fitting else "It has only its own: leave channel= out."
@@ -117,9 +118,20 @@ class Layers:
                 if name in others:
                     continue
                 if (key := f"{group}.{name}") not in keys:
-                    raise InputError(f"{key}: {self.name} has no such parameter. {did_you_mean(key, keys)}")
+                    raise InputError(f"{key}: {self.name} has no such parameter. {self._advice(key, keys)}")
                 values[name] = value
         return values
+
+    def _advice(self, key: str, keys: list[str]) -> str:
+        """The closest of this scheme's keys, or else the schemes that do implement `key`."""
+        listing = f"See `ris-sweep list {self.name}`."
+        if (hint := did_you_mean(key, keys, or_else=listing)) != listing:
+            return hint
+        owners = []
+        for name in known_schemes():
+            with contextlib.suppress(InputError):
+                owners += [name] if key in _parameter_keys(find_scheme(name)) else []
+        return f"It is implemented only for {', '.join(owners)}. {listing}" if owners else listing
 
     def _without_presets(self, figure: Figure) -> Figure:
         """The same figure with its presets' values written out, so that it needs no other file."""
