@@ -46,7 +46,9 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
     """`numba.njit` with NumPy's division rules and a disk cache. Options go to `njit`."""
 
     def compile_lazily(plain: Any) -> Any:
-        compiled = numba.njit(**{"error_model": "numpy", "nogil": True, **options})(plain)
+        # Left unset, fastmath is inherited from whichever caller compiles first, and rounding with it.
+        defaults = {"error_model": "numpy", "nogil": True, "fastmath": False}
+        compiled = numba.njit(**defaults | options)(plain)
         if compiled is not plain:  # NUMBA_DISABLE_JIT returns the function itself
             try:
                 compiled._cache = _CalleeAwareCache(plain)

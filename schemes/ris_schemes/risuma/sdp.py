@@ -14,7 +14,8 @@ MAX_MIN = 0.0
 
 _ROUNDS, _STEPS = 5, 40
 # While a cap is exceeded by more than this share, further rounds follow with a stiffer penalty.
-_CAP_TOLERANCE, _MOST_ROUNDS = 0.004, 12
+# An excess buys several times its own share of the objective, so it must be small.
+_CAP_TOLERANCE, _MOST_ROUNDS = 0.001, 12
 _LEAST_PROGRESS = 1e-6
 _SUMS_IN_ANY_ORDER = {"contract", "reassoc", "nsz"}
 
