@@ -212,7 +212,7 @@ def test_inline_names_an_overdue_call_and_waits_for_it(cli):
 
 
 def test_inline_stops_at_an_objection(cli, monkeypatch):
-    monkeypatch.setattr("ris_sweep.cluster.inline.objection", lambda *_: "its helper.py differs")
+    monkeypatch.setattr("ris_sweep.cluster.node.objection", lambda *_: "its helper.py differs")
     done = cli(*COIN, *INLINE, "trials=100")
     assert done.returncode == 1 and "cannot go on: its helper.py differs. Run the" in done.stderr
 

@@ -7,9 +7,8 @@ from collections.abc import Callable, Container
 from ris_sweep.batches.scheduler import Held
 from ris_sweep.batches.task import Task, TaskResult
 from ris_sweep.batches.worker import run_task
-from ris_sweep.cluster.node import objection
+from ris_sweep.cluster.node import require_same_inputs
 from ris_sweep.cluster.overdue import Deadlines, overdue_notice
-from ris_sweep.errors import SweepError
 from ris_sweep.interruption import Interrupted, interruptible
 
 
@@ -60,8 +59,7 @@ class InlineBackend:
             return []
         finally:
             timer.cancel()
-        if reason := objection(task, result):
-            raise SweepError(f"The sweep cannot go on: {reason}. Run the command again.")
+        require_same_inputs(task, result)
         self._deadlines.record(task, result, time.monotonic() - started)
         return [(task, result)]
 

@@ -4,12 +4,11 @@ from collections.abc import Callable, Hashable
 from typing import Any
 
 from ris_sweep.batches.task import Task, TaskResult
-from ris_sweep.cluster.local_ray import worker_count
+from ris_sweep.cluster.local_ray import NotStartedError, worker_count
 from ris_sweep.cluster.pool import Fault
 from ris_sweep.cluster.processes import Processes
 from ris_sweep.cluster.ray_backend import RayPool
 from ris_sweep.config.model import Cluster
-from ris_sweep.errors import SweepError
 from ris_sweep.interruption import stop_requested
 
 RAY_FROM_S = 60.0  # its start and end cost about 10 s
@@ -98,11 +97,11 @@ class LocalPool:
             self._has_ray = True
         except Exception as error:
             self._has_failed = True
-            cause = (
-                str(error).partition(" cluster=inline")[0] if isinstance(error, SweepError) else f"{error}."
-            )
+            cause = error.cause if isinstance(error, NotStartedError) else error
             if not stop_requested():
-                self._notify(f"{cause} The sweep goes on without Ray, on as many workers.")
+                self._notify(
+                    f"Ray did not start ({cause}). The sweep goes on without Ray, on as many workers."
+                )
 
     def kill(self, ticket: Hashable) -> None:
         self._waiting.pop(ticket, None)

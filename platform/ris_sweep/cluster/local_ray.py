@@ -34,14 +34,14 @@ def start(workers: int, notify: Callable[[str], None]) -> subprocess.Popen[bytes
     for _ in range(MOST_STARTS - 1):
         try:
             return _start_once(workers)
-        except _NotStartedError as error:
+        except NotStartedError as error:
             if stop_requested():
                 raise
             notify(f"Ray did not start ({error.cause}). Trying again.")
     return _start_once(workers)
 
 
-class _NotStartedError(SweepError):
+class NotStartedError(SweepError):
     def __init__(self, cause: str) -> None:
         super().__init__(f"Ray did not start ({cause}). cluster=inline runs without it.")
         self.cause = cause
@@ -71,6 +71,6 @@ def _start_once(workers: int) -> subprocess.Popen[bytes]:
         with suppress(Exception):
             ray.shutdown()
         local_ray_home.start_janitor(home, start_failed=True).communicate()
-        raise _NotStartedError(" ".join(str(error).split()).rstrip(".") or type(error).__name__) from None
+        raise NotStartedError(" ".join(str(error).split()).rstrip(".") or type(error).__name__) from None
     catch_signals()
     return local_ray_home.start_janitor(home)

@@ -9,6 +9,7 @@ from ris_sweep.cluster.pool import Cause, Fault
 from ris_sweep.cluster.shipping import lacking
 from ris_sweep.contract.code.libraries import engine_fingerprint
 from ris_sweep.contract.registry import describe_exception, load_scheme
+from ris_sweep.errors import SweepError
 
 
 class OtherCodeError(Exception):
@@ -44,3 +45,9 @@ def answer(payload: bytes) -> TaskResult | Fault:
 def objection(task: Task, result: TaskResult) -> str | None:
     """In the driver: why the process that gave `result` computed it from other inputs, if it did."""
     return load_scheme(task.curve.source).inputs.objection(result.origin) if result.origin else None
+
+
+def require_same_inputs(task: Task, result: TaskResult) -> None:
+    """On the driver's own machine there is no other node to turn to."""
+    if reason := objection(task, result):
+        raise SweepError(f"The sweep cannot go on: {reason}. Run the command again.")

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ris_sweep.batches.task import Task, TaskResult
-from ris_sweep.cluster.node import objection
+from ris_sweep.cluster.node import require_same_inputs
 from ris_sweep.cluster.pool import Cause, Fault
 from ris_sweep.cluster.process_main import serve
 from ris_sweep.errors import SweepError
@@ -88,8 +88,8 @@ class Processes:
             except (EOFError, OSError):
                 worker.end()
                 outcome = Fault(Cause.CRASH, f"Its process ended with code {worker.process.exitcode}.")
-            if isinstance(outcome, TaskResult) and (reason := objection(task, outcome)):
-                raise SweepError(f"The sweep cannot go on: {reason}. Run the command again.")
+            if isinstance(outcome, TaskResult):
+                require_same_inputs(task, outcome)
             outcomes.append((ticket, outcome))
         return outcomes
 
