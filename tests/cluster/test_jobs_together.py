@@ -140,7 +140,7 @@ def test_a_trial_keeps_its_powers_together_unless_each_is_slow(draw_s, power_s, 
     counts = []
     while task := run.next_task(0.25, False, frozenset()):
         counts += [len(batch.powers) for batch in task.batches]
-        run.record_cost(task, sum(draw_s + power_s * len(batch.powers) for batch in task.batches))
+        run.cost.record(task, sum(draw_s + power_s * len(batch.powers) for batch in task.batches))
     assert (counts[0], counts[-2], sum(counts)) == (1, most, 20 * 16)
 
 

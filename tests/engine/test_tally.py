@@ -1,5 +1,7 @@
 """Tallies against SciPy's moments of the trials themselves."""
 
+from functools import reduce
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -37,6 +39,13 @@ def test_tallies_add_like_their_trials(law, cuts, weighted):
     )
     exact = [4000, np.count_nonzero(plain), values.max(), values.min()]
     assert found[[tally.TRIALS, tally.NONZERO, tally.LARGEST, tally.SMALLEST]].tolist() == exact
+
+
+@pytest.mark.parametrize("shape", [(), (1, 1), (3, 2)])
+def test_many_tallies_round_as_if_added_one_by_one(shape):
+    rng = np.random.default_rng(0)
+    parts = [tally_values(rng.lognormal(0, 2, (*shape, size))) for size in rng.integers(1, 4, 200)]
+    assert add_tallies(*parts).tobytes() == reduce(add_tallies, parts).tobytes()
 
 
 def test_equal_values_have_no_spread():

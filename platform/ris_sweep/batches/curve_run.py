@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ris_sweep.batches.cost import Cost
 from ris_sweep.batches.task import Batch, BatchResult, Failure, Task
 from ris_sweep.contract.metrics import Quantile
 from ris_sweep.estimates.doubts import doubt_about
@@ -18,13 +19,13 @@ from ris_sweep.estimates.tally import GROUPS, TOTAL, Layout, add_tallies, empty_
 from ris_sweep.points.curve import Curve
 from ris_sweep.points.schedule import round_up_to_two_digits, schedule_for
 
-# Where a single trial takes longer than this over all its powers, they are spread over several tasks.
-_LONGEST_SHARED_TRIAL_S = 2.0
-
 
 @dataclass(eq=False, slots=True)
 class PointState:
-    """`added` and `issued` count batches. `status` is None while the point runs."""
+    """`added` and `issued` count batches. `status` is None while the point runs.
+
+    `early` holds the batches that wait for an earlier one, each with the point's row in it.
+    """
 
     row: int
     power: float
@@ -35,9 +36,7 @@ class PointState:
     trials: int = 0
     status: Status | None = None
     failure: Failure | None = None
-    early: dict[int, tuple[np.ndarray, np.ndarray | None, dict[str, Sketch]] | Failure] = field(
-        default_factory=dict
-    )
+    early: dict[int, tuple[BatchResult, int]] = field(default_factory=dict)
     sketches: dict[str, Sketch] = field(default_factory=dict)
 
 
@@ -59,9 +58,7 @@ class CurveRun:
         self.tallies = empty_tallies(len(self.points), layout.slots)
         # After the slots comes a row of the groups' trials.
         self._groups = np.zeros((len(self.points), layout.slots + 1, GROUPS)) if paired else None
-        self.seconds_per_trial: float | None = None
-        self._seconds_per_point_trial = 0.0
-        self._seconds_by_powers: dict[int, float] = {}  # of a trial, by how many powers shared it
+        self.cost = Cost(curve.call_trials)
         self.trials_to_follow = 0.0  # a search's guess at its later rounds
 
     def batch_trials(self, batch: int) -> int:
@@ -87,68 +84,76 @@ class CurveRun:
         point, simulated = self.points[power], [name for name in metrics if name in self.layout.metrics]
         return "" if point.failure else doubt_about(self.layout, self.tallies[point.row], simulated)
 
-    def accept(self, result: BatchResult) -> None:
-        """Take a computed or stored batch. One that is not needed, or is here already, changes nothing."""
-        number = result.batch.number
-        if result.batch.trials != self.batch_trials(number):
-            return
-        groups = None if self._groups is None else self._groups_of(result)
-        for index, power in enumerate(result.batch.powers):
-            point = self.points.get(power)
-            if point is None or point.status or number < point.added:
+    def accept(self, results: Iterable[BatchResult]) -> None:
+        """Take computed or stored batches. One that is not needed, or is here already, changes nothing."""
+        for result in results:
+            number = result.batch.number
+            if result.batch.trials != self.batch_trials(number):
                 continue
-            if failure := result.failures.get(power):
-                # It counts only if the point gets this far; nothing beyond can.
-                point.allowed_trials = point.wanted_trials = 0
-            point.early[number] = failure or (
-                result.tallies[index],
-                None if groups is None else groups[index],
-                result.sketches.get(power, {}),
-            )
-        while ready := [point for point in self.running if number == point.added and number in point.early]:
-            self._add(ready, number)
-            number += 1
+            for index, power in enumerate(result.batch.powers):
+                point = self.points.get(power)
+                if point is None or point.status or number < point.added:
+                    continue
+                if power in result.failures:
+                    # It counts only if the point gets this far; nothing beyond can.
+                    point.allowed_trials = point.wanted_trials = 0
+                point.early[number] = result, index
+        while ready := [point for point in self.running if point.added in point.early]:
+            first = min(point.added for point in ready)
+            points, last = [point for point in ready if point.added == first], first
+            judged_after = self.schedule.next_checkpoint(first)
+            while last < judged_after and all(last + 1 in point.early for point in points):
+                last += 1
+            self._add(points, range(first, last + 1))
 
-    def _groups_of(self, result: BatchResult) -> np.ndarray | None:
-        """Shape (powers, slots + 1, groups). NaN where a batch of format 1 lacks them."""
-        batch = result.batch
-        if len(result.failures) == len(batch.powers):
-            return None
-        count = self.schedule.groups(batch.number, batch.trials)
-        groups = np.full((len(batch.powers), self.layout.slots + 1, count), np.nan)
-        groups[:, -1] = (batch.trials - 1 - np.arange(count)) // count + 1
-        if count == 1:
-            groups[:, :-1, 0] = result.tallies[..., TOTAL]
-        elif result.groups is not None:
-            groups[:, :-1] = result.groups
-        return groups
-
-    def _add(self, points: list[PointState], batch: int) -> None:
-        trials = min(self.schedule.start(batch + 1), self.rule.max_trials)
-        good, tallies = [], []
-        for point in points:
-            outcome = point.early.pop(batch)
-            point.added, point.trials = batch + 1, trials
-            if not isinstance(outcome, Failure):
-                try:
-                    for name, sketch in outcome[2].items():
-                        point.sketches[name] = point.sketches[name] + sketch if batch else sketch
-                except ValueError as error:
-                    outcome = Failure(f"{error}.")
-            if isinstance(outcome, Failure):
-                point.status, point.failure = Status.FAILED, outcome
-            else:
-                good.append(point)
-                tallies.append(outcome[0])
-                if self._groups is not None and outcome[1] is not None:
-                    add_groups(self._groups[point.row], batch, outcome[1])
-        if good:
-            rows = [point.row for point in good]
-            self.tallies[rows] = totals = add_tallies(self.tallies[rows], np.array(tallies))
-            if trials == self.rule.max_trials or self.schedule.is_checkpoint(batch):
+    def _add(self, points: list[PointState], batches: range) -> None:
+        """Many at a time, since a NumPy call costs more than a small batch's arithmetic."""
+        arrived = {point: self._take(point, batches) for point in points}
+        if good := [point for point in points if not point.failure]:
+            rows, trials = [point.row for point in good], good[0].trials
+            by_batch = list(zip(*(arrived[point] for point in good), strict=True))
+            tallies = np.array([[result.tallies[index] for result, index in each] for each in by_batch])
+            self.tallies[rows] = totals = add_tallies(self.tallies[rows], *tallies)
+            if self._groups is not None:
+                self._groups[rows] = self._with_groups(self._groups[rows], by_batch, tallies[..., TOTAL])
+            if trials == self.rule.max_trials or self.schedule.next_checkpoint(batches[0]) == batches[-1]:
                 self._judge(good, totals, trials)
         if any(point.status for point in points):
             self._retire()
+
+    def _take(self, point: PointState, batches: range) -> list[tuple[BatchResult, int]]:
+        """Count them for the point and add their sketches, up to the first that fails."""
+        arrived = [point.early.pop(batch) for batch in batches]
+        for result, _ in arrived:
+            point.failure = result.failures.get(point.power)
+            try:
+                for name, sketch in result.sketches.get(point.power, {}).items():
+                    point.sketches[name] = point.sketches[name] + sketch if point.added else sketch
+            except ValueError as error:
+                point.failure = point.failure or Failure(f"{error}.")
+            point.added += 1
+            if point.failure:
+                point.status = Status.FAILED
+                break
+        point.trials = min(self.schedule.start(point.added), self.rule.max_trials)
+        return arrived
+
+    def _with_groups(
+        self, groups: np.ndarray, by_batch: list[tuple[tuple[BatchResult, int], ...]], totals: np.ndarray
+    ) -> np.ndarray:
+        """`totals` has shape (batches, points, slots). NaN where a batch of format 1 lacks its groups."""
+        whole = np.empty((*totals.shape[:2], self.layout.slots + 1, 1))
+        whole[:, :, :-1, 0] = totals
+        whole[:, :, -1] = np.array([each[0][0].batch.trials for each in by_batch])[:, None, None]
+        for each, parts in zip(by_batch, whole, strict=True):
+            batch = each[0][0].batch
+            if (count := self.schedule.groups(batch.number, batch.trials)) > 1:
+                parts = np.empty((*parts.shape[:2], count))
+                parts[:, -1] = (batch.trials - 1 - np.arange(count)) // count + 1
+                for part, (result, index) in zip(parts, each, strict=True):
+                    part[:-1] = np.nan if result.groups is None else result.groups[index]
+            add_groups(groups, batch.number, parts)
+        return groups
 
     def _judge(self, points: list[PointState], tallies: np.ndarray, trials: int) -> None:
         rule = self.rule
@@ -178,39 +183,20 @@ class CurveRun:
             point.status = Status.INTERRUPTED
         self._retire()
 
-    def record_cost(self, task: Task, cpu_s: float) -> None:
-        self.seconds_per_trial = cpu_s / sum(batch.trials for batch in task.batches)
-        self._seconds_per_point_trial = cpu_s / sum(b.trials * len(b.powers) for b in task.batches)
-        self._seconds_by_powers[max(len(batch.powers) for batch in task.batches)] = self.seconds_per_trial
-
-    @property
-    def may_be_slow(self) -> bool:
-        """Whether one trial at one power may outlast a usual task, and so should start early."""
-        cost_s = self._seconds_per_point_trial or math.inf
-        return self.curve.call_trials == 1 and cost_s > _LONGEST_SHARED_TRIAL_S
-
-    def _most_powers_of_one_trial(self) -> int:
-        if not self._seconds_per_point_trial:
-            return 1 if self.may_be_slow else len(self.points)
-        # With room for two, a trial whose draws are the costly part gathers its powers again.
-        longest_s = max(_LONGEST_SHARED_TRIAL_S, 2 * self._seconds_by_powers.get(1, 0.0))
-        most, took_s = max(self._seconds_by_powers.items())
-        return max(1, int(most * longest_s / took_s))
-
     def seconds_left(self) -> float | None:
         """Forecast of the CPU time still needed; None before any was measured."""
-        if self.seconds_per_trial is None:
+        if not self.cost.trial_s:
             return None
         left = [max(math.sqrt(p.wanted_trials * p.allowed_trials) - p.trials, 0) for p in self.running]
         # Shared draws make the truth lie between paying for the longest point and paying for each.
-        ours = (max(left, default=0) * self.seconds_per_trial + sum(left) * self._seconds_per_point_trial) / 2
-        return ours + self.trials_to_follow * self._seconds_per_point_trial
+        ours = (max(left, default=0) * self.cost.trial_s + sum(left) * self.cost.point_trial_s) / 2
+        return ours + self.trials_to_follow * self.cost.point_trial_s
 
     def next_task(self, task_s: float, speculate: bool, held: Set[float]) -> Task | None:
         """About `task_s` of work that is probably needed or, with `speculate`, possibly needed."""
         batches: list[Batch] = []
         trials = 0
-        room = task_s / self.seconds_per_trial if self.seconds_per_trial else self.curve.call_trials
+        room = self.cost.trials_in(task_s)
         while trials < room and (batch := self._next_batch(speculate, held)):
             batches.append(batch)
             trials += batch.trials
@@ -232,7 +218,7 @@ class CurveRun:
         # A point that may need this batch rides along: later it would have to repeat the draws alone.
         riders = [p for p in points if p.issued == number and (start < p.allowed_trials or p.added == number)]
         if trials == 1:
-            riders = riders[: self._most_powers_of_one_trial()]
+            riders = riders[: self.cost.most_powers_of_one_trial()]
         for point in riders:
             point.issued += 1
         return Batch(number, trials, tuple(point.power for point in riders))

@@ -14,7 +14,7 @@ _SUBMISSIONS_BETWEEN_RESULTS = 50
 _MOST_OPEN_SWEEPS = 64
 _WORKERS_PER_OPEN_SWEEP = 16
 # Slow trials leave the driver idle and quick ones overload it, so it pays to run both at once.
-_URGENT_SHARE = 0.75
+_SHARE_SERVED_FIRST = {Need.SLOW: 0.5, Need.EARLY_ROUND: 0.25}
 
 
 class Backend(Protocol):
@@ -57,6 +57,11 @@ class Driven(Protocol):
 _Sweep = TypeVar("_Sweep", bound=Driven)
 
 
+def _name_of(task: Task) -> tuple[int, str, int, float]:
+    """If a task comes back in parts, one of them has its name."""
+    return task.sweep, task.curve.key, task.batches[0].number, task.batches[0].powers[0]
+
+
 class Driver(Generic[_Sweep]):
     """Earlier sweeps are served first. The next is taken from `waiting` when they leave a worker free."""
 
@@ -65,7 +70,9 @@ class Driver(Generic[_Sweep]):
         self._waiting, self._backend = waiting, backend
         self._numbers = itertools.count()
         self._schedulers: list[Scheduler] = []
-        self._urgent: set[Task] = set()
+        self._served_first: dict[Need, set[tuple[int, str, int, float]]] = {
+            need: set() for need in _SHARE_SERVED_FIRST
+        }
         self._has_started = False
         self._has_waiting = True
 
@@ -77,7 +84,8 @@ class Driver(Generic[_Sweep]):
                 if sweep.scheduler.finished or not sweep.keep_going():
                     self._schedulers.remove(self.open.pop(number).scheduler)
                     self._backend.abandon(number)
-                    self._urgent = {task for task in self._urgent if task.sweep != number}
+                    for names in self._served_first.values():
+                        names -= {name for name in names if name[0] == number}
                     yield sweep
             if self.open:
                 self._step()
@@ -98,8 +106,10 @@ class Driver(Generic[_Sweep]):
             self._has_started = True
             return
         workers, room = backend.workers(), min(backend.room(), _SUBMISSIONS_BETWEEN_RESULTS)
-        urgent_room = int(_URGENT_SHARE * workers) - len(self._urgent)
-        submitted = self._submit(workers, min(room, urgent_room), Need.URGENT)
+        submitted = 0
+        for need, share in _SHARE_SERVED_FIRST.items():
+            left = int(share * workers) - len(self._served_first[need])
+            submitted += self._submit(workers, min(room - submitted, left), need)
         submitted += self._submit(workers, room - submitted, Need.PROBABLE)
         # Another sweep's sure work is worth more than a guess. A large cluster looks ahead for slow trials.
         looks_ahead = not backend.room() and len(self.open) < workers // _WORKERS_PER_OPEN_SWEEP
@@ -108,7 +118,8 @@ class Driver(Generic[_Sweep]):
         if not has_opened:
             submitted += self._submit(workers, room - submitted, Need.POSSIBLE)
         for task, result in backend.collect(wait=submitted < _SUBMISSIONS_BETWEEN_RESULTS and not has_opened):
-            self._urgent.discard(task)
+            for names in self._served_first.values():
+                names.discard(_name_of(task))
             if task.sweep in self.open:
                 self.open[task.sweep].scheduler.receive(task, result)
 
@@ -120,7 +131,7 @@ class Driver(Generic[_Sweep]):
                 if not (task := sweep.scheduler.next_task(workers, need, held)):
                     break
                 backend.submit(task := replace(task, sweep=number))
-                if need == Need.URGENT:
-                    self._urgent.add(task)
+                if need in self._served_first:
+                    self._served_first[need].add(_name_of(task))
                 submitted += 1
         return submitted

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from ris_sweep.batches.cost import Cost
 from ris_sweep.batches.curve_run import CurveRun
 from ris_sweep.batches.scheduler import Job
 from ris_sweep.batches.task import Failure
@@ -153,6 +154,7 @@ class SearchOutcome:
     def _probes(self) -> Job:
         steps = self._search.steps()
         probe = next(steps)
+        costs: dict[str, Cost] = {}  # so that a later round's first tasks have the right size
         while True:
             places, trials = probe
             points = [self.point.at(self._plan.parameter, place) for place in places]
@@ -162,6 +164,7 @@ class SearchOutcome:
             distinct = list(dict.fromkeys(runs))
             for run in distinct:
                 run.trials_to_follow = self._search.trials_to_follow / len(distinct)
+                run.cost = costs.setdefault(run.curve.key, run.cost)
             yield distinct
             for place, point, run in zip(places, points, runs, strict=True):
                 if (spent := run.points[point.power].trials) >= self._spent.get(place, 0):

@@ -1,5 +1,6 @@
 """Decide what to run next. Plain logic: it starts no process and reads no clock."""
 
+import itertools
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, field
@@ -19,14 +20,18 @@ Held = Mapping[str, Set[float]]
 
 # Curves in progress at once: few enough that workers keep their set-up, enough to fill them.
 _FEWEST_OPEN_CURVES = 12
+_BATCHES_LOADED_TOGETHER = 50
 _SHORTEST_TASK_S = 0.25
 _DRIVER_SHARE_PER_WORKER_S = 0.002
 
 
 class Need(IntEnum):
-    URGENT = 0
-    PROBABLE = 1
-    POSSIBLE = 2  # for a worker that would otherwise idle
+    """Slow trials and a search's early rounds go first, so that nothing long is left for the end."""
+
+    SLOW = 0
+    EARLY_ROUND = 1
+    PROBABLE = 2
+    POSSIBLE = 3  # for a worker that would otherwise idle
 
 
 class Tallies(Protocol):
@@ -72,11 +77,8 @@ class Scheduler:
         self._open: dict[str, tuple[CurveRun, _OpenJob]] = {}
         # A run waits here while another of the same curve is open, and then reuses its tallies.
         self._queued: dict[str, deque[tuple[CurveRun, _OpenJob]]] = {}
-        # Open runs that may have work to give, served in turn within each class. Slow trials and a search's
-        # early rounds go first, so that nothing long starts when the rest of the work has ended.
-        self._holding_up: dict[str, None] = {}
-        self._may_want: dict[str, None] = {}
-        self._may_allow: dict[str, None] = {}
+        # Open runs that may have work to give, served in turn within each need.
+        self._turns: dict[Need, dict[str, None]] = {need: {} for need in Need}
         self._replays: dict[str, Replay] = {}
         self._passed_over: set[str] = set()
         self._interrupted = False
@@ -112,7 +114,7 @@ class Scheduler:
                 del self._queued[key]
             if not self._interrupted and (sample := self._store.sample(run.curve)):
                 self._replays[key] = Replay(run.curve, sample)
-                self._holding_up[key] = None
+                self._turns[Need.EARLY_ROUND][key] = None
             else:
                 self._load(run)
 
@@ -127,11 +129,9 @@ class Scheduler:
         return True
 
     def _load(self, run: CurveRun) -> None:
-        key = run.curve.key
-        for result in self._store.load(run.curve):
-            run.accept(result)
-            if not run.running:
-                break
+        key, stored = run.curve.key, iter(self._store.load(run.curve))
+        while run.running and (results := list(itertools.islice(stored, _BATCHES_LOADED_TOGETHER))):
+            run.accept(results)
         for power, point in run.points.items():
             self.accounts.trials_reused += max(0, point.trials - self.accounts.counted.get((key, power), 0))
         if self._interrupted:
@@ -140,14 +140,17 @@ class Scheduler:
 
     def _review(self, key: str) -> None:
         run, job = self._open[key]
+        need = (
+            Need.SLOW if run.cost.may_be_slow else Need.EARLY_ROUND if run.trials_to_follow else Need.PROBABLE
+        )
+        for each, turns in self._turns.items():
+            if run.running and each in (need, Need.POSSIBLE):
+                turns[key] = None
+            else:
+                turns.pop(key, None)
         if run.running:
-            goes_first = run.trials_to_follow or run.may_be_slow
-            (self._may_want if goes_first else self._holding_up).pop(key, None)
-            (self._holding_up if goes_first else self._may_want)[key] = self._may_allow[key] = None
             return
         del self._open[key]
-        for turns in (self._holding_up, self._may_want, self._may_allow):
-            turns.pop(key, None)
         counted = self.accounts.counted
         for power, point in run.points.items():
             counted[key, power] = max(point.trials, counted.get((key, power), 0))
@@ -163,8 +166,7 @@ class Scheduler:
             self._passed_over.remove(key)
             if key in self._open:
                 self._review(key)
-        classes = (self._holding_up, self._may_want, self._may_allow)
-        for own_need, turns in enumerate(classes[: need + 1]):
+        for own_need, turns in itertools.islice(self._turns.items(), need + 1):
             speculative = own_need == Need.POSSIBLE
             while turns:
                 key = next(iter(turns))
@@ -192,9 +194,8 @@ class Scheduler:
         if key in self._open:
             run = self._open[key][0]
             if result.cpu_s > 0:
-                run.record_cost(task, result.cpu_s)
-            for batch in result.batches:
-                run.accept(batch)
+                run.cost.record(task, result.cpu_s)
+            run.accept(result.batches)
             self._review(key)
             self._open_queued(key)
 
@@ -203,7 +204,6 @@ class Scheduler:
             replay.accept(result)
             if replay.finished:
                 self._store.settle(curve, self._replays.pop(curve.key).results)
-                self._holding_up.pop(curve.key, None)
                 self._load(self._open[curve.key][0])
                 self._open_queued(curve.key)
 

@@ -22,7 +22,11 @@ def add_groups(groups: np.ndarray, batch: int, totals: np.ndarray) -> None:
 
     The group follows from the batch's number and the place in it, as the draws do.
     """
-    groups[..., (np.arange(totals.shape[-1]) + _GROUPS_FROM_BATCH_TO_BATCH * batch) % GROUPS] += totals
+    first = _GROUPS_FROM_BATCH_TO_BATCH * batch % GROUPS
+    wrapped = first + totals.shape[-1] - GROUPS
+    groups[..., first : GROUPS + wrapped] += totals[..., : GROUPS - first]
+    if wrapped > 0:
+        groups[..., :wrapped] += totals[..., GROUPS - first :]
 
 
 @dataclass(frozen=True, eq=False)

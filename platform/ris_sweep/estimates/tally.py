@@ -94,24 +94,35 @@ def tally_values(values: np.ndarray, weights: np.ndarray | None = None) -> np.nd
     return tallies
 
 
+def _running_sum(values: np.ndarray, corrections: np.ndarray) -> np.ndarray:
+    """Along the first axis; each value but the first is followed by its correction."""
+    terms = np.empty((2 * len(values) - 1, *values.shape[1:]))
+    terms[0], terms[1::2], terms[2::2] = values[0], values[1:], corrections
+    return np.add.accumulate(terms)[::2]
+
+
 @np.errstate(over="ignore", invalid="ignore")
-def add_tallies(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """The tally of both sets of trials (Pebay, SAND2008-6212, 2008). Any leading axes."""
-    a, b = np.moveaxis(first, -1, 0), np.moveaxis(second, -1, 0)
-    both = a + b
-    both[LARGEST], both[SMALLEST] = np.maximum(a[LARGEST], b[LARGEST]), np.minimum(a[SMALLEST], b[SMALLEST])
+def add_tallies(*parts: np.ndarray) -> np.ndarray:
+    """The tally of all their trials (Pebay, SAND2008-6212, 2008). Any leading axes.
+
+    It rounds exactly as if they were added one by one, so it does not matter how many arrive together.
+    """
+    each = np.moveaxis(np.array(parts), -1, 0).copy()
+    running = np.add.accumulate(each, axis=1)
+    running[LARGEST] = np.maximum.accumulate(each[LARGEST])
+    running[SMALLEST] = np.minimum.accumulate(each[SMALLEST])
+    a, b, both = running[:, :-1], each[:, 1:], running[:, 1:]
     trials = np.maximum(both[TRIALS], 1)
     share_a, share_b = a[TRIALS] / trials, b[TRIALS] / trials
     gap = b[TOTAL] / np.maximum(b[TRIALS], 1) - a[TOTAL] / np.maximum(a[TRIALS], 1)
     gap = np.where((share_a * share_b == 0) | (both[LARGEST] == both[SMALLEST]), 0, gap)
     between = gap * gap * share_a * b[TRIALS]
-    both[M2] += between
-    both[M3] += gap * (between * (share_a - share_b) + 3 * (share_a * b[M2] - share_b * a[M2]))
-    both[M4] += gap * (
-        gap * (between * (1 - 3 * share_a * share_b) + 6 * (share_a**2 * b[M2] + share_b**2 * a[M2]))
-        + 4 * (share_a * b[M3] - share_b * a[M3])
-    )
-    return np.moveaxis(both, 0, -1)
+    running[M2] = _running_sum(each[M2], between)
+    third = between * (share_a - share_b) + 3 * (share_a * b[M2] - share_b * a[M2])
+    running[M3] = _running_sum(each[M3], gap * third)
+    fourth = between * (1 - 3 * share_a * share_b) + 6 * (share_a**2 * b[M2] + share_b**2 * a[M2])
+    running[M4] = _running_sum(each[M4], gap * (gap * fourth + 4 * (share_a * b[M3] - share_b * a[M3])))
+    return np.moveaxis(running[:, -1], 0, -1)
 
 
 def sum_of_squares(tallies: np.ndarray) -> np.ndarray:

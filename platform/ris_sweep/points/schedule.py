@@ -75,9 +75,9 @@ class BatchSchedule:
         """Among how many groups a batch's trials are dealt. 1 once it is a small share of all trials."""
         return min(trials, GROUPS) if GROUPS * trials > self.start(batch) else 1
 
-    def is_checkpoint(self, batch: int) -> bool:
-        """Whether stopping is judged after `batch`: it is the first to reach a two-digit round number."""
-        return round_up_to_two_digits(self.start(batch) + 1) <= self.start(batch + 1)
+    def next_checkpoint(self, batch: int) -> int:
+        """The first from `batch` on to reach a two-digit round number. Stopping is judged after it."""
+        return self.batches_for(round_up_to_two_digits(self.start(batch) + 1)) - 1
 
 
 schedule_for = cache(BatchSchedule)
