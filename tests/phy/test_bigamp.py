@@ -3,6 +3,7 @@ import pytest
 from scipy import integrate, special
 
 from ris_channels.beamspace import sparse_beams
+from ris_phy.estimation._bigamp_products import KnownRows
 from ris_phy.estimation.bigamp import Factor, Layer, gaussian_evidence
 from ris_phy.fading import complex_normal
 from ris_phy.modem import qam
@@ -98,3 +99,38 @@ def test_denoiser_does_not_hide_an_overflow(bad):
     factor.receive(np.full((1, 40), bad), np.ones((1, 40)))
     factor.denoise(0.1)
     assert not np.isfinite(factor.power).any()
+
+
+@pytest.mark.parametrize("transposed", [False, True])
+@pytest.mark.parametrize("columns", [1, 47, 48, 96, 211])
+def test_sparse_known_rows_give_the_dense_products(columns, transposed):
+    rng = np.random.default_rng(0)
+    plane = rng.standard_normal((40, 30), np.float32)
+    plane[:25] *= rng.random((25, 30)) < 0.1
+    known, order = KnownRows(plane[:25] != 0), "F" if transposed else "C"
+    for make, left in ((known.times, plane), (known.transposed_times, plane.T)):
+        right = rng.standard_normal((left.shape[1], columns), np.float32)
+        out = np.full((len(left), columns), np.nan, np.float32, order)
+        make(plane, right, out, is_signed=True).run()
+        assert (np.abs(out - left.astype(float) @ right) <= 5e-7 * (np.abs(left) @ np.abs(right))).all()
+
+
+def test_reading_the_prediction_changes_nothing():
+    """It parts the pass that otherwise goes from the sums straight to the residual."""
+    rng, means = np.random.default_rng(0), []
+    known = complex_normal(rng, (20, 11))
+    evidence = gaussian_evidence(complex_normal(rng, (37, 13)), 0.5)
+    for reads in (False, True):
+        left, right = Factor((37, 11), 0.3, known), Factor((11, 13), 0.3)
+        layer = Layer(left, right, 0.3)
+        for _ in range(5):
+            if reads:
+                assert layer.prediction.variance.min() > 0
+            layer.observe(evidence)
+            layer.send_left()
+            layer.send_right()
+            left.denoise(0.5)
+            right.denoise(1.0)
+            layer.predict()
+        means.append(layer.product)
+    np.testing.assert_array_equal(*means)

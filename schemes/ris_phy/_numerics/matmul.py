@@ -25,9 +25,11 @@ def matmul(left: np.ndarray, right: np.ndarray, out: np.ndarray) -> None:
         np.matmul(left, right, out=out)
 
 
-@kernel(locals=dict.fromkeys("abc", _ANY_STRIDES))  # so that one `_multiply` serves all layouts
-def _try_in_tiles(left: np.ndarray, right: np.ndarray, out: np.ndarray) -> bool:
-    """Make c = a @ b, with contiguous rows in c, if the sizes and strides suit. Tells whether they did."""
+@kernel(locals=dict.fromkeys("abc", _ANY_STRIDES))  # so that one compiled product serves all layouts
+def arrange(
+    left: np.ndarray, right: np.ndarray, out: np.ndarray
+) -> tuple[bool, np.ndarray, np.ndarray, np.ndarray]:
+    """Whether the sizes and strides suit the tiles, and the product as c = a @ b with c's rows contiguous."""
     if out.strides[1] == out.itemsize:
         a, b, c = left, right, out
     else:
@@ -43,16 +45,27 @@ def _try_in_tiles(left: np.ndarray, right: np.ndarray, out: np.ndarray) -> bool:
         and SQUARE <= terms <= _MOST_TERMS
         and a.size <= _MOST_LEFT_ENTRIES
     )
+    return suits, a, b, c
+
+
+@kernel
+def _try_in_tiles(left: np.ndarray, right: np.ndarray, out: np.ndarray) -> bool:
+    suits, a, b, c = arrange(left, right, out)
     if suits:
         _multiply(a, b, c)
     return suits
 
 
+@kernel(forceinline=True)
+def aligned_floats(count: int) -> np.ndarray:
+    memory = np.empty(count + LANES, np.float32)
+    return memory[-np.int64(memory.ctypes.data) // memory.itemsize % LANES :]
+
+
 @kernel
 def _multiply(left: np.ndarray, right: np.ndarray, out: np.ndarray) -> None:
     (rows, terms), columns = left.shape, out.shape[1]
-    memory = np.empty((terms * WIDE[1] + 1) * LANES, np.float32)
-    aligned = memory[-np.int64(memory.ctypes.data) // memory.itemsize % LANES :]
+    aligned = aligned_floats(terms * WIDE[1] * LANES)
     # A narrow panel has one vector less, and their mix covers the columns with the least overlap.
     vectors = -(-columns // LANES)
     panels = -(-vectors // WIDE[1])
@@ -62,7 +75,7 @@ def _multiply(left: np.ndarray, right: np.ndarray, out: np.ndarray) -> None:
         width = size * LANES
         column = min(column, columns - width)
         panel = aligned[: terms * width].reshape(terms, width)
-        _copy_panel(right, column, panel)
+        copy_panel(right, column, panel)
         for row in range(0, rows, height):
             if number < wide_panels:
                 tiles.write_wide_tile(left, panel, out, terms, min(row, rows - height), column)
@@ -72,7 +85,7 @@ def _multiply(left: np.ndarray, right: np.ndarray, out: np.ndarray) -> None:
 
 
 @kernel(forceinline=True)
-def _copy_panel(right: np.ndarray, column: int, panel: np.ndarray) -> None:
+def copy_panel(right: np.ndarray, column: int, panel: np.ndarray) -> None:
     terms, width = panel.shape
     if right.strides[1] == right.itemsize:
         for term in range(terms):

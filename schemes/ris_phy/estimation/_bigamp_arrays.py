@@ -5,12 +5,15 @@ then takes three real ones in place of four, since (a + jb)(c + jd) follows from
 """
 
 import math
+import mmap
+from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 _CACHE_LINE_BYTES = 64
+_HUGE_PAGE_BYTES = 2**21
 _FLOAT_BYTES = 4
 
 
@@ -94,18 +97,33 @@ Planes = TypeVar(
 )
 
 
+def _aligned_zeros(size: int) -> np.ndarray:
+    """They start on a cache line, so that vector loads do not straddle two.
+
+    Large ones ask for huge pages, which spare a trial thousands of page faults and address look-ups.
+    """
+    if size * _FLOAT_BYTES >= _HUGE_PAGE_BYTES // 2 and hasattr(mmap, "MADV_HUGEPAGE"):
+        boundary = _HUGE_PAGE_BYTES
+        pages = mmap.mmap(-1, size * _FLOAT_BYTES + 2 * boundary, flags=mmap.MAP_PRIVATE)
+        with suppress(OSError):  # the system may have none
+            pages.madvise(mmap.MADV_HUGEPAGE)
+        memory = np.frombuffer(pages, np.float32)
+    else:
+        boundary = _CACHE_LINE_BYTES
+        memory = np.zeros(size + boundary // _FLOAT_BYTES, np.float32)
+    return memory[-memory.ctypes.data % boundary // _FLOAT_BYTES :][:size]
+
+
 class Block:
     """Zeroed planes of one shape for each of `kinds`, in one piece of memory, for speed."""
 
     def __init__(self, shape: tuple[int, ...], *kinds: type[NamedTuple]) -> None:
-        size = sum(len(kind._fields) for kind in kinds) * math.prod(shape)
-        memory = np.zeros(size + _CACHE_LINE_BYTES // _FLOAT_BYTES, np.float32)
-        # It starts on a cache line, so that vector loads do not straddle two.
-        start = -memory.ctypes.data % _CACHE_LINE_BYTES // _FLOAT_BYTES
-        self._planes = iter(memory[start : start + size].reshape(-1, *shape))
+        count = sum(len(kind._fields) for kind in kinds)
+        self.planes = _aligned_zeros(count * math.prod(shape)).reshape(count, *shape)
+        self._untaken = iter(self.planes)
 
     def take(self, kind: type[Planes]) -> Planes:
-        return kind(*islice(self._planes, len(kind._fields)))
+        return kind(*islice(self._untaken, len(kind._fields)))
 
 
 def rows_of(planes: Planes, rows: slice) -> Planes:

@@ -27,22 +27,28 @@ _INVERSE_LN2 = np.float32(1 / math.log(2))
 _LN2_HEAD, _LN2_TAIL = np.float32(355 / 512), np.float32(math.log(2) - 355 / 512)
 _EXP_SERIES = tuple(np.float32(1 / math.factorial(k)) for k in reversed(range(8)))
 
+_Gaussian = tuple[np.float32, np.float32, np.float32]  # one entry of Z and V
+
 # Reference counts inside a loop would keep it from vectorising.
 _pass = kernel(_nrt=False)
 _inlined = kernel(_nrt=False, forceinline=True)
 
 
+@_inlined
+def _observe(i: int, evidence: Message, predicted: _Gaussian, s: Residual, weight: np.float32) -> None:
+    """A1 2-5 and 10-13, with z~ and v~ substituted: s~ = D((R - Z)/(Sigma + V)), v^s = D(1/(Sigma + V))."""
+    (z_re, z_im, variance), precision, keep = predicted, evidence.precision[i], _ONE - weight
+    gain = weight / (_ONE + precision * variance)
+    re = keep * s.re[i] + gain * (evidence.shift_re[i] - precision * z_re)
+    im = keep * s.im[i] + gain * (evidence.shift_im[i] - precision * z_im)
+    s.re[i], s.im[i], s.re_plus_im[i] = re, im, re + im
+    s.precision[i] = keep * s.precision[i] + gain * precision
+
+
 @_pass
 def update_residual(evidence: Message, z: Prediction, s: Residual, weight: np.float32) -> None:
-    """A1 2-5 and 10-13, with z~ and v~ substituted: s~ = D((R - Z)/(Sigma + V)), v^s = D(1/(Sigma + V))."""
-    keep = _ONE - weight
     for i in range(s.re.size):
-        precision = evidence.precision[i]
-        gain = weight / (_ONE + precision * z.variance[i])
-        re = keep * s.re[i] + gain * (evidence.shift_re[i] - precision * z.re[i])
-        im = keep * s.im[i] + gain * (evidence.shift_im[i] - precision * z.im[i])
-        s.re[i], s.im[i], s.re_plus_im[i] = re, im, re + im
-        s.precision[i] = keep * s.precision[i] + gain * precision
+        _observe(i, evidence, (z.re[i], z.im[i], z.variance[i]), s, weight)
 
 
 @_pass
@@ -138,14 +144,33 @@ def follow_mean(belief: Belief, damped: DampedMean, onsager: Onsager, weight: np
         _set_mean(i, (belief.re[i], belief.im[i]), belief, damped, onsager, weight)
 
 
-@_pass
-def finish_prediction(sums: ForwardSums, s: Residual, z: Prediction, weight: np.float32) -> None:
+@_inlined
+def _predict(i: int, sums: ForwardSums, s: Residual, z: Prediction, weight: np.float32) -> _Gaussian:
     """A2 5-8 and 13-16: V = D(V-bar + sum(v v)) and Z = Z-bar - s~ D(V-bar)."""
     keep = _ONE - weight
+    cross = sums.power_variance[i] + sums.variance_power[i]  # A2 5, 13
+    variance = keep * z.variance[i] + weight * (cross + sums.variance_variance[i])  # A2 7, 15
+    cross = keep * z.cross_variance[i] + weight * cross
+    re, im = sums.re[i] - sums.im[i], sums.mixed[i] - sums.re[i] - sums.im[i]  # A2 6, 14
+    sums.re[i], sums.im[i], z.variance[i], z.cross_variance[i] = re, im, variance, cross
+    return re - s.re[i] * cross, im - s.im[i] * cross, variance  # A2 8, 16
+
+
+@_pass
+def finish_prediction(sums: ForwardSums, s: Residual, z: Prediction, weight: np.float32) -> None:
     for i in range(z.re.size):
-        cross = sums.power_variance[i] + sums.variance_power[i]  # A2 5, 13
-        z.variance[i] = keep * z.variance[i] + weight * (cross + sums.variance_variance[i])  # A2 7, 15
-        cross = keep * z.cross_variance[i] + weight * cross
-        re, im = sums.re[i] - sums.im[i], sums.mixed[i] - sums.re[i] - sums.im[i]  # A2 6, 14
-        z.re[i], z.im[i] = re - s.re[i] * cross, im - s.im[i] * cross  # A2 8, 16
-        sums.re[i], sums.im[i], z.cross_variance[i] = re, im, cross
+        z.re[i], z.im[i], _ = _predict(i, sums, s, z, weight)
+
+
+@_pass
+def observe_sums(
+    evidence: Message,
+    sums: ForwardSums,
+    sums_weight: np.float32,
+    z: Prediction,
+    s: Residual,
+    weight: np.float32,
+) -> None:
+    """`finish_prediction` and `update_residual`, with a third less memory traffic. Z is not stored."""
+    for i in range(z.re.size):
+        _observe(i, evidence, _predict(i, sums, s, z, sums_weight), s, weight)

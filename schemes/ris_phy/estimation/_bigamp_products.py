@@ -1,30 +1,41 @@
-"""Products with one plane of a left factor. The plane is a view, so they follow its updates."""
+"""The matrix products of a layer. Their operands are views, so they follow the factors' updates."""
+
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from ris_phy._numerics.matmul import matmul
-from ris_phy.jit import kernel
+from ris_phy._numerics.matmul_signed import signed_matmul
+from ris_phy._numerics.simd.memory import load, load_span, store, store_span
+from ris_phy._numerics.simd.operations import multiply_add, spread
+from ris_phy._numerics.simd.types import LANES, lean_kernel
+
+_SPARSE_SHARE = 0.2  # of nonzero entries; with more, a dense product is as fast
+_BLOCK = 6  # vectors of a row of the result that are summed at once
 
 
-class DensePlane:
-    def __init__(self, plane: np.ndarray) -> None:
-        self._plane = plane
+class Product(NamedTuple):
+    """out = left @ right, and then whatever `finish` adds. Means are signed; variances and powers are not."""
 
-    def times(self, dense: np.ndarray, out: np.ndarray) -> None:
-        matmul(self._plane, dense, out=out)
+    left: np.ndarray
+    right: np.ndarray
+    out: np.ndarray
+    is_signed: bool = False
+    finish: Callable[[], None] | None = None
 
-    def transposed_times(self, dense: np.ndarray, out: np.ndarray) -> None:
-        matmul(self._plane.T, dense, out=out)
+    def run(self) -> None:
+        (signed_matmul if self.is_signed else matmul)(self.left, self.right, self.out)
+        if self.finish:
+            self.finish()
 
 
 class Sparsity:
-    """Where a matrix may be nonzero, as a list of columns for each row, padded to a multiple of four."""
+    """Where a matrix may be nonzero, as a list of columns for each row."""
 
     def __init__(self, occupied: np.ndarray) -> None:
         self.counts = occupied.sum(axis=1)
-        width = self.counts.max(initial=0)
-        self.columns = np.zeros((len(occupied), width + -width % 4), np.uint32)
-        self.columns[:, :width] = np.argsort(~occupied, axis=1, kind="stable")[:, :width]
+        self.columns = np.argsort(~occupied, axis=1, kind="stable")[:, : self.counts.max()].astype(np.uint32)
         self._listed = np.arange(self.columns.shape[1]) < self.counts[:, None]
         self._occupied = occupied
 
@@ -34,40 +45,69 @@ class Sparsity:
         return values
 
 
-class SparseTopPlane:
-    """A plane whose first rows are constant and mostly zero. Those rows bypass BLAS."""
+class KnownRows:
+    """Makes the products with planes of a left factor. If its known rows are mostly zero, they go apart."""
 
-    def __init__(self, plane: np.ndarray, top: Sparsity, top_transposed: Sparsity) -> None:
-        self._split = len(top.counts)
-        self._rest = plane[self._split :]
-        self._top = top.counts, top.columns, top.values_of(plane[: self._split])
-        self._top_transposed = (
-            top_transposed.counts,
-            top_transposed.columns,
-            top_transposed.values_of(plane[: self._split].T),
+    def __init__(self, occupied: np.ndarray) -> None:
+        self._count = len(occupied)
+        self._is_sparse = bool(occupied.size and occupied.mean() <= _SPARSE_SHARE)
+        if self._is_sparse:
+            self._by_rows, self._by_columns = Sparsity(occupied), Sparsity(occupied.T)
+
+    def _goes_apart(self, right: np.ndarray, out: np.ndarray) -> bool:
+        return self._is_sparse and right.flags.c_contiguous and out.flags.c_contiguous
+
+    def times(self, plane: np.ndarray, right: np.ndarray, out: np.ndarray, *, is_signed: bool) -> Product:
+        if not self._goes_apart(right, out):
+            return Product(plane, right, out, is_signed)
+        count, lists = self._count, self._by_rows
+        known = lists.counts, lists.columns, lists.values_of(plane[:count])
+
+        return Product(
+            plane[count:], right, out[count:], is_signed, lambda: _sparse_product(*known, right, out, False)
         )
 
-    def times(self, dense: np.ndarray, out: np.ndarray) -> None:
-        matmul(self._rest, dense, out=out[self._split :])
-        out[: self._split] = 0
-        _add_sparse_product(*self._top, dense, out)
+    def transposed_times(
+        self, plane: np.ndarray, right: np.ndarray, out: np.ndarray, *, is_signed: bool
+    ) -> Product:
+        if not self._goes_apart(right, out):
+            return Product(plane.T, right, out, is_signed)
+        count, lists = self._count, self._by_columns
+        known = lists.counts, lists.columns, lists.values_of(plane[:count].T)
+        return Product(
+            plane[count:].T, right[count:], out, is_signed, lambda: _sparse_product(*known, right, out, True)
+        )
 
-    def transposed_times(self, dense: np.ndarray, out: np.ndarray) -> None:
-        matmul(self._rest.T, dense[self._split :], out=out)
-        _add_sparse_product(*self._top_transposed, dense, out)
 
-
-@kernel(fastmath={"contract"})
-def _add_sparse_product(
-    counts: np.ndarray, columns: np.ndarray, values: np.ndarray, dense: np.ndarray, out: np.ndarray
+@lean_kernel
+def _sparse_product(
+    counts: np.ndarray,
+    columns: np.ndarray,
+    values: np.ndarray,
+    dense: np.ndarray,
+    out: np.ndarray,
+    adds: bool,
 ) -> None:
-    """out += S @ dense, where row r of S has values[r] in columns[r], and zeros after counts[r] of them.
-
-    Four entries go in one pass over the output, so the lists' length is a multiple of four.
-    """
-    for row in range(counts.size):
-        for k in range(0, counts[row], 4):
-            v0, v1, v2, v3 = values[row, k], values[row, k + 1], values[row, k + 2], values[row, k + 3]
-            c0, c1, c2, c3 = columns[row, k], columns[row, k + 1], columns[row, k + 2], columns[row, k + 3]
-            for i in range(out.shape[1]):
-                out[row, i] += v0 * dense[c0, i] + v1 * dense[c1, i] + v2 * dense[c2, i] + v3 * dense[c3, i]
+    """out = S @ dense, or += if it `adds`. Row r of S has counts[r] `values`, in these `columns`."""
+    width, zero = out.shape[1], spread(np.float32(0))
+    blocks_end = width - width % (_BLOCK * LANES)
+    for start in range(0, blocks_end, _BLOCK * LANES):
+        for row in range(len(counts)):
+            sums = out[row, start:]
+            a = b = c = d = e = f = zero
+            if adds:
+                a, b, c = load(sums, 0), load(sums, 1), load(sums, 2)
+                d, e, f = load(sums, 3), load(sums, 4), load(sums, 5)
+            for k in range(counts[row]):
+                value, line = values[row, k], dense[columns[row, k], start:]
+                a, b = multiply_add(value, load(line, 0), a), multiply_add(value, load(line, 1), b)
+                c, d = multiply_add(value, load(line, 2), c), multiply_add(value, load(line, 3), d)
+                e, f = multiply_add(value, load(line, 4), e), multiply_add(value, load(line, 5), f)
+            for number, total in enumerate((a, b, c, d, e, f)):
+                store(sums, number, total)
+    for start in range(blocks_end, width, LANES):
+        for row in range(len(counts)):
+            a = load_span(out[row], start, width) if adds else zero
+            for k in range(counts[row]):
+                a = multiply_add(values[row, k], load_span(dense[columns[row, k]], start, width), a)
+            store_span(out[row], start, width, a)

@@ -15,12 +15,8 @@ Unlike there, residuals, means and Onsager terms are damped as well as variances
 and its first value passes undamped.
 """
 
-from collections.abc import Callable
-from functools import partial
-
 import numpy as np
 
-from ris_phy._numerics.matmul import matmul
 from ris_phy.estimation import _bigamp_kernels as kernels
 from ris_phy.estimation._bigamp_arrays import (
     BackwardSums,
@@ -36,11 +32,10 @@ from ris_phy.estimation._bigamp_arrays import (
     rows_of,
     transpose,
 )
-from ris_phy.estimation._bigamp_products import DensePlane, SparseTopPlane, Sparsity
+from ris_phy.estimation._bigamp_products import KnownRows, Product
 from ris_phy.modem import Constellation
 
 _UNDAMPED = np.float32(1)
-_SPARSE_SHARE = 0.2  # of nonzero entries; with more, BLAS is as fast
 
 
 def _as_complex(re: np.ndarray, im: np.ndarray) -> np.ndarray:
@@ -127,22 +122,6 @@ class Factor:
         kernels.combine_gaussians(self.message, layer.prediction, *self._state)
 
 
-class _LeftPlanes:
-    """The planes of a left factor's mean, each with the quickest way to multiply by it."""
-
-    def __init__(self, factor: Factor) -> None:
-        occupied = factor.power[: factor.unknown.start] != 0
-        prepare: Callable[[np.ndarray], DensePlane | SparseTopPlane] = DensePlane
-        if occupied.size and occupied.mean() <= _SPARSE_SHARE:
-            prepare = partial(SparseTopPlane, top=Sparsity(occupied), top_transposed=Sparsity(occupied.T))
-
-        belief, damped = factor.belief, factor.damped
-        self.re, self.im = prepare(belief.re), prepare(belief.im)
-        self.re_plus_im, self.power = prepare(belief.re_plus_im), prepare(belief.power)
-        self.damped_re, self.damped_im = prepare(damped.re), prepare(damped.im)
-        self.damped_re_minus_im, self.damped_power = prepare(damped.re_minus_im), prepare(damped.power)
-
-
 class Layer:
     """The product Z = L R of a `left` factor and a `right` one that has no known rows.
 
@@ -153,60 +132,101 @@ class Layer:
     def __init__(self, left: Factor, right: Factor, damping: float, *, transposed: bool = False) -> None:
         if right.unknown.start:
             raise ValueError("only the left factor may have known rows")
-        self._left, self._right, self._left_planes = left, right, _LeftPlanes(left)
+        self._left, self._right = left, right
         self._damping = np.float32(damping)
         rows, columns = left.variance.shape[0], right.variance.shape[1]
-        block = Block((columns, rows) if transposed else (rows, columns), Residual, Prediction, ForwardSums)
-        residual, prediction, sums = block.take(Residual), block.take(Prediction), block.take(ForwardSums)
-        self.prediction = flat(prediction)
-        self._product = sums.re, sums.im
+        block = Block((columns, rows) if transposed else (rows, columns), ForwardSums, Residual, Prediction)
+        sums, residual, prediction = block.take(ForwardSums), block.take(Residual), block.take(Prediction)
+        self._product = block.planes[:2]  # `sums.re` and `sums.im`
+        self._prediction = flat(prediction)
         self._flat_residual, self._flat_sums = flat(residual), flat(sums)
-        self._residual = transpose(residual) if transposed else residual
-        self._sums = transpose(sums) if transposed else sums
+        if transposed:
+            residual, sums = transpose(residual), transpose(sums)
+        known = KnownRows(left.power[: left.unknown.start] != 0)
+        self._to_left = _sums_along_rows(left, right, residual)
+        self._to_right = _sums_along_columns(left, known, right, residual)
+        self._forward = _forward_sums(left, known, right, sums)
         self._weight = _UNDAMPED
         self._observed = False
+        self._sums_wait = False  # to become the prediction
         self.predict()
 
     @property
+    def prediction(self) -> Prediction:
+        """Z and V of the last `predict`, until `observe` uses them up."""
+        self._finish_prediction()
+        return self._prediction
+
+    @property
     def product(self) -> np.ndarray:
-        """Z-bar, the means' product as of the last `predict`: a copy of its real and imaginary planes."""
-        return np.array(self._product)
+        """Z-bar, the means' product: its real and imaginary planes, until the next `predict`."""
+        self._finish_prediction()
+        return self._product
+
+    def _finish_prediction(self) -> None:
+        if self._sums_wait:
+            kernels.finish_prediction(self._flat_sums, self._flat_residual, self._prediction, self._weight)
+            self._sums_wait = False
 
     def observe(self, evidence: Message) -> None:
         """s~ (41) and v^s (42), from a message about Z: `gaussian_evidence` or a factor's `message`."""
-        self._weight = self._damping if self._observed else _UNDAMPED
-        self._observed = True
-        kernels.update_residual(evidence, self.prediction, self._flat_residual, self._weight)
+        weight = self._damping if self._observed else _UNDAMPED
+        state = self._prediction, self._flat_residual, weight
+        if self._sums_wait:
+            kernels.observe_sums(evidence, self._flat_sums, self._weight, *state)
+        else:
+            kernels.update_residual(evidence, *state)
+        self._weight, self._observed, self._sums_wait = weight, True, False
 
     def send_left(self) -> None:
         """The left factor's message (53), as in A1 8-9: sums along the rows of Z."""
-        s, rows, sums = self._residual, self._left.unknown, self._left.sums
-        right = self._right.damped
-        matmul(s.re[rows], right.re.T, out=sums.re)
-        matmul(s.im[rows], right.im.T, out=sums.im)
-        matmul(s.re_plus_im[rows], right.re_minus_im.T, out=sums.mixed)
-        matmul(s.precision[rows], right.power.T, out=sums.precision)
-        matmul(s.precision[rows], self._right.variance.T, out=sums.spread)
+        for product in self._to_left:
+            product.run()
         self._left.receive_sums(self._weight)
 
     def send_right(self) -> None:
         """The right factor's message (53), as in A1 6-7: sums along the columns of Z."""
-        s, rows, sums = self._residual, self._left.unknown, self._right.sums
-        left = self._left_planes
-        left.damped_re.transposed_times(s.re, out=sums.re)
-        left.damped_im.transposed_times(s.im, out=sums.im)
-        left.damped_re_minus_im.transposed_times(s.re_plus_im, out=sums.mixed)
-        left.damped_power.transposed_times(s.precision, out=sums.precision)
-        matmul(self._left.variance[rows].T, s.precision[rows], out=sums.spread)  # known rows add nothing
+        for product in self._to_right:
+            product.run()
         self._right.receive_sums(self._weight)
 
     def predict(self) -> None:
         """Z (80) and V (81), from the factors' beliefs."""
-        left, right, rows, sums = self._left_planes, self._right.belief, self._left.unknown, self._sums
-        left.re.times(right.re, out=sums.re)
-        left.im.times(right.im, out=sums.im)
-        left.re_plus_im.times(right.re_plus_im, out=sums.mixed)
-        left.power.times(right.variance, out=sums.power_variance)
-        matmul(self._left.variance[rows], right.power, out=sums.variance_power[rows])
-        matmul(self._left.variance[rows], right.variance, out=sums.variance_variance[rows])
-        kernels.finish_prediction(self._flat_sums, self._flat_residual, self.prediction, self._weight)
+        self._finish_prediction()  # one that nobody read still counts in the damping
+        for product in self._forward:
+            product.run()
+        self._sums_wait = True
+
+
+def _sums_along_rows(left: Factor, right: Factor, residual: Residual) -> tuple[Product, ...]:
+    s, mean, sums = rows_of(residual, left.unknown), transpose(right.damped), left.sums
+    return (
+        Product(s.precision, mean.power, sums.precision),
+        Product(s.precision, right.variance.T, sums.spread),
+        Product(s.re, mean.re, sums.re, is_signed=True),
+        Product(s.im, mean.im, sums.im, is_signed=True),
+        Product(s.re_plus_im, mean.re_minus_im, sums.mixed, is_signed=True),
+    )
+
+
+def _sums_along_columns(left: Factor, known: KnownRows, right: Factor, s: Residual) -> tuple[Product, ...]:
+    rows, mean, sums = left.unknown, left.damped, right.sums
+    return (
+        Product(left.variance[rows].T, s.precision[rows], sums.spread),  # known rows add nothing
+        known.transposed_times(mean.power, s.precision, sums.precision, is_signed=False),
+        known.transposed_times(mean.re, s.re, sums.re, is_signed=True),
+        known.transposed_times(mean.im, s.im, sums.im, is_signed=True),
+        known.transposed_times(mean.re_minus_im, s.re_plus_im, sums.mixed, is_signed=True),
+    )
+
+
+def _forward_sums(left: Factor, known: KnownRows, right: Factor, sums: ForwardSums) -> tuple[Product, ...]:
+    rows, first, second = left.unknown, left.belief, right.belief
+    return (
+        Product(first.variance[rows], second.power, sums.variance_power[rows]),
+        Product(first.variance[rows], second.variance, sums.variance_variance[rows]),
+        known.times(first.power, second.variance, sums.power_variance, is_signed=False),
+        known.times(first.re, second.re, sums.re, is_signed=True),
+        known.times(first.im, second.im, sums.im, is_signed=True),
+        known.times(first.re_plus_im, second.re_plus_im, sums.mixed, is_signed=True),
+    )

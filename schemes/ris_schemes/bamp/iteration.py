@@ -5,6 +5,7 @@ from typing import Protocol
 import numpy as np
 
 from ris_phy.estimation.bigamp import Factor
+from ris_phy.jit import kernel
 from ris_schemes.bamp.observation import Factors, Outcome
 
 DIVERGED_POWER = 1e3  # every entry has unit variance a priori
@@ -14,13 +15,15 @@ _PAPERS_DAMPING = 0.3
 _Q_TOLERANCES = 1e3
 _SMALL_VARIANCE = 1e-3  # a Q that claims to be surer than this must be stiller in proportion
 
+_summing_kernel = kernel(fastmath={"reassoc"})  # in any order, so that it vectorises
+
 
 class IterativeReceiver(Protocol):
     damping: float
     q: Factor
 
     def step(self) -> np.ndarray:
-        """Run one iteration and return, as a new array, the product that the stop rule watches."""
+        """Run one iteration and return the product that the stop rule watches. The next may overwrite it."""
 
     def powers(self) -> tuple[np.ndarray, ...]:
         """Squared moduli of the matrices being estimated."""
@@ -38,7 +41,7 @@ class StopRule:
 
     def __init__(self, tolerance: float, damping: float) -> None:
         self._tolerance, self._damping = tolerance, damping
-        self._previous: np.ndarray | float = 0.0
+        self._previous: np.ndarray | None = None
         self._iterations_since = 0
 
     def is_met(self, product: np.ndarray) -> bool:
@@ -46,9 +49,24 @@ class StopRule:
         self._iterations_since += 1
         if self._iterations_since * self._damping < _PAPERS_DAMPING:
             return False
-        change = product - self._previous
-        self._previous, self._iterations_since = product, 0
-        return _energy(change) <= self._tolerance * _energy(product)
+        self._iterations_since = 0
+        values = product.ravel().view(product.real.dtype)
+        if self._previous is None:
+            self._previous = np.zeros_like(values)
+        change, energy = _compare_and_keep(values, self._previous)
+        return change <= self._tolerance * energy
+
+
+@_summing_kernel
+def _compare_and_keep(values: np.ndarray, previous: np.ndarray) -> tuple[float, float]:
+    """The energies of the change and of `values`, which then replace `previous`."""
+    change = energy = np.float32(0)
+    for i in range(values.size):
+        step = values[i] - previous[i]
+        change += step * step
+        energy += values[i] * values[i]
+        previous[i] = values[i]
+    return float(change), float(energy)
 
 
 def _at_rest(q: Factor, tolerance: float) -> bool:
@@ -57,12 +75,16 @@ def _at_rest(q: Factor, tolerance: float) -> bool:
 
 
 def _bounded(*powers: np.ndarray) -> bool:
-    """False for NaN. `einsum` adds several times as fast as `sum`."""
-    return all(np.einsum("ij->", power) < DIVERGED_POWER * power.size for power in powers)
+    """False for NaN."""
+    return all(_total(power.ravel("K")) < DIVERGED_POWER * power.size for power in powers)
 
 
-def _energy(values: np.ndarray) -> float:
-    return float(np.vdot(values, values).real)
+@_summing_kernel
+def _total(values: np.ndarray) -> float:
+    total = np.float32(0)
+    for i in range(values.size):
+        total += values[i]
+    return float(total)
 
 
 def iterate(receiver: IterativeReceiver, tolerance: float, max_iterations: int) -> Outcome:

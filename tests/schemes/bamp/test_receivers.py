@@ -22,8 +22,20 @@ def in_double_precision(seen):
 @pytest.mark.parametrize("iterations", [2, 12])
 @pytest.mark.parametrize(
     "case",
-    [{}, {"hr_density": 0.4, "snr_db": 5}, {"ris_elements": 25, "hb_density": 0.3}, {"pilot_length": 21}],
-    ids=["default", "dense known rows", "fewer elements than users", "fewer pilots than users"],
+    [
+        {},
+        {"hr_density": 0.4, "snr_db": 5},
+        {"ris_elements": 25, "hb_density": 0.3},
+        {"pilot_length": 21},
+        {"rx_antennas": 211, "ris_elements": 70, "block_length": 131},
+    ],
+    ids=[
+        "default",
+        "dense known rows",
+        "fewer elements than users",
+        "fewer pilots than users",
+        "large enough for pairs",
+    ],
 )
 def test_receiver_follows_the_plain_version(receiver, iterations, case):
     case = {"hr_density": 0.15, "max_iterations": iterations, "stop_tolerance": 0, "damping": 0.3} | case
