@@ -65,7 +65,7 @@ def distribution() -> None:
 
         def whole_way() -> None:
             sketch = sketch_of(values)  # noqa: B023
-            sketch.to_bytes()
+            _ = sketch.packed
             _ = total + sketch  # noqa: B023
 
         what = f"Binning, storing and adding a batch of {trials:,} x {width} values, ns each"

@@ -4,6 +4,7 @@ First the driver's CPU time for each task is measured on a real embedded Ray. Th
 store, exact values and plots, runs the figures at the paper's budget against SIMULATED workers.
 """
 
+import gc
 import sys
 import tempfile
 import time
@@ -57,6 +58,7 @@ def simulate(figures: list[str], ray_cpu_s: float) -> None:
         sweeps = [plan_sweeps(parse_arguments([f"figure={name}", *words]))[0] for name in figures]
         for name in figures:
             backend.learn(plan_of(f"figure={name}", *words))
+        gc.freeze()  # as the command does with its imports
         backend.now = backend.driver_s = 0.0
         with closing(Database(sweeps[0].workspace.store)) as database:
             jobs = zip(sweeps, tracker.expect([sweep.job for sweep in sweeps]), strict=True)

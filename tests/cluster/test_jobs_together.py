@@ -1,23 +1,14 @@
 """The jobs of a multirun share the workers, and each keeps its own results."""
 
 import gc
-import random
 import tracemalloc
-from types import SimpleNamespace
 
-import pytest
-
-from ris_sweep.batches.driver import Driver
-from ris_sweep.batches.jobs import Work
-from ris_sweep.batches.scheduler import Scheduler
 from ris_sweep.batches.task import Batch, Task, TaskResult
 from ris_sweep.cli.arguments import parse_arguments
 from ris_sweep.cli.run import plan_sweeps
 from ris_sweep.cluster.overdue import Deadlines
-from ris_sweep.runs.rows import result_rows
-from tests.engine.test_scheduler import ShuffledBackend
 from tests.support.command import COIN, INLINE, read_csv, read_run, run_cli
-from tests.support.memory_engine import MemoryStore, plan_of, run_plan
+from tests.support.memory_engine import plan_of
 
 MEETING = """
 import os, time
@@ -73,26 +64,6 @@ def test_points_that_jobs_share_are_computed_once(tmp_path):
         assert read_csv(tmp_path / f"o/{job}/results.csv") == read_csv(tmp_path / f"inline/{job}/results.csv")
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_sweeps_that_overlap_give_what_each_gives_alone(seed):
-    choose = random.Random(seed)
-    plans = [
-        plan_of(
-            *COIN,
-            f"grid.level_db={choose.sample([0, 5, 10, 15], 2)}",
-            f"grid.bits={choose.sample([1, 2, 4], 2)}",
-            f"stop.min_errors={choose.choice([30, 200])}",
-        )
-        for _ in range(6)
-    ]
-    store, works = MemoryStore(), [Work(plan) for plan in plans]
-    sweeps = [SimpleNamespace(scheduler=Scheduler(w.jobs(), store), keep_going=lambda: True) for w in works]
-    assert len(list(Driver(iter(sweeps), ShuffledBackend(seed, 9)).run())) == 6
-    for plan, work in zip(plans, works, strict=True):
-        work.compute_exact_values()
-        assert list(result_rows(plan, work)) == run_plan(plan)[0]
-
-
 def test_a_job_that_waits_does_not_keep_its_points():
     def bytes_kept(jobs):
         words = ["-m", *COIN, "grid.level_db=0:0.05:60", f"seed=range({jobs})"]
@@ -132,25 +103,3 @@ def test_each_job_has_the_longer_time_for_its_first_answer():
     deadlines = Deadlines(20)
     deadlines.record(first, TaskResult([], wall_s=0.1), 0.1)
     assert (deadlines.allowed_s(first), deadlines.allowed_s(second)) == (20, 60)
-
-
-@pytest.mark.parametrize(("draw_s", "power_s", "most"), [(0.0, 100.0, 2), (30.0, 0.01, 16), (0.0, 0.01, 16)])
-def test_a_trial_keeps_its_powers_together_unless_each_is_slow(draw_s, power_s, most):
-    run = Work(plan_of(*COIN, "scheme.batch=1", "grid.level_db=0:15", "trials=20")).outcomes[0][1].run
-    counts = []
-    while task := run.next_task(0.25, False, frozenset()):
-        counts += [len(batch.powers) for batch in task.batches]
-        run.cost.record(task, sum(draw_s + power_s * len(batch.powers) for batch in task.batches))
-    assert (counts[0], counts[-2], sum(counts)) == (1, most, 20 * 16)
-
-
-def test_a_large_cluster_starts_a_later_sweeps_slow_trials_first():
-    plans = [
-        plan_of(*COIN, "grid=none", *words) for words in (["trials=1e6"], ["trials=1", "scheme.batch=1"])
-    ]
-    schedulers = [Scheduler(Work(plan).jobs(), MemoryStore()) for plan in plans]
-    backend = ShuffledBackend(0, 32)
-    sweeps = (SimpleNamespace(scheduler=each, keep_going=lambda: True) for each in schedulers)
-    list(Driver(sweeps, backend).run())
-    keys = [key for key, *_ in backend.submitted]
-    assert keys.index(plans[1].series[0].points[0].curve(0).key) < 0.2 * len(keys)

@@ -26,9 +26,9 @@ def sketch(law, rng, trials):
 def test_a_sketch_is_the_same_however_its_values_are_split_and_ordered(law):
     values = draw(law, generator(0), 30_000).reshape(30_000, -1)
     parts = [sketch_of(part) for part in np.split(values, [1, 10, 700, 9000])]
-    whole = sketch_of(values).to_bytes()
-    assert reduce(operator.add, parts).to_bytes() == reduce(operator.add, parts[::-1]).to_bytes() == whole
-    assert Sketch.from_bytes(whole).to_bytes() == whole and len(Sketch.from_bytes(whole).keys) <= MOST_BINS
+    whole = sketch_of(values).packed
+    assert reduce(operator.add, parts).packed == reduce(operator.add, parts[::-1]).packed == whole
+    assert Sketch.from_bytes(whole).packed == whole and len(Sketch.from_bytes(whole).keys) <= MOST_BINS
 
 
 @pytest.mark.parametrize(("shift", "scale"), [(0, 1), (0, 1e-200), (0, -1e100), (1e9, 1), (-3, 1e-6)])

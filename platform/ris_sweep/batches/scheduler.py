@@ -22,7 +22,7 @@ Held = Mapping[str, Set[float]]
 _FEWEST_OPEN_CURVES = 12
 _BATCHES_LOADED_TOGETHER = 50
 _SHORTEST_TASK_S = 0.25
-_DRIVER_SHARE_PER_WORKER_S = 0.002
+_TASK_S_PER_WORKER = 0.004  # twice what a task costs the driver
 
 
 class Need(IntEnum):
@@ -161,7 +161,7 @@ class Scheduler:
     def next_task(self, workers: int, need: Need, held: Held) -> Task | None:
         """The next task, of at least this `need`, from the open curves in turn."""
         # With many workers, longer tasks keep the driver from becoming the bottleneck.
-        task_s = max(_SHORTEST_TASK_S, workers * _DRIVER_SHARE_PER_WORKER_S)
+        task_s = max(_SHORTEST_TASK_S, workers * _TASK_S_PER_WORKER)
         for key in sorted(self._passed_over.difference(held)):
             self._passed_over.remove(key)
             if key in self._open:

@@ -195,6 +195,7 @@ def _tally_batch(scheme: Scheme[Any, Any], layout: Layout, curve: Curve, result:
             raise ContractError(f"{name!r} has another number of values a trial from call to call.")
         for row, power in enumerate(batch.powers):
             sketch = sketch_of(np.concatenate([call[row] for call in calls]) if calls[1:] else calls[0][row])
+            _ = sketch.packed  # here, since one driver stores what all the workers send
             result.sketches.setdefault(power, {})[name] = sketch
 
 

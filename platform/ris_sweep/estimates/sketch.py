@@ -7,6 +7,7 @@ occupied, so they follow the values' unit, offset and spread, and do not depend 
 import struct
 import zlib
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -52,7 +53,8 @@ class Sketch:
         low, high = np.clip(np.where(np.abs(ends) < _TINY, 0.0, ends), self.least, self.most)
         return low, high
 
-    def to_bytes(self) -> bytes:
+    @cached_property
+    def packed(self) -> bytes:
         """Few of its numbers need more than a byte, so their bytes are sorted by weight and compressed."""
         numbers = np.concatenate([self.keys[:1], np.diff(self.keys), self.counts, self.ranks]).astype("<i8")
         planes = numbers.view(np.uint8).reshape(-1, 8).T.tobytes()

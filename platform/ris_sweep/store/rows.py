@@ -46,7 +46,7 @@ def encode(stored: TallySet, result: BatchResult) -> Row | None:
     parts = {name: array[good].astype(_FLOAT).tobytes() for name, array in arrays if array is not None}
     for row, index in enumerate(good):
         sketches = result.sketches.get(batch.powers[index], {})
-        parts |= {_sketch_name(row, metric): sketch.to_bytes() for metric, sketch in sketches.items()}
+        parts |= {_sketch_name(row, metric): sketch.packed for metric, sketch in sketches.items()}
     sums = b"".join(name + b"\0" + _LENGTH.pack(len(content)) + content for name, content in parts.items())
     fields = batch.number, batch.trials, np.array(batch.powers, _FLOAT)[good].tobytes(), sums
     return stored.key, *fields, _checksum(stored, *fields)

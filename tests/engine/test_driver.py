@@ -1,0 +1,103 @@
+"""Several sweeps on made-up workers: who is served when, and that no order changes a result."""
+
+import random
+from contextlib import suppress
+from types import SimpleNamespace
+
+import pytest
+
+from ris_sweep.batches.driver import Driver
+from ris_sweep.batches.jobs import Work
+from ris_sweep.batches.scheduler import Scheduler
+from ris_sweep.errors import SweepError
+from ris_sweep.runs.rows import result_rows
+from tests.engine.test_scheduler import ShuffledBackend
+from tests.support.command import COIN
+from tests.support.memory_engine import MemoryStore, plan_of, run_plan
+
+
+class Bursts(ShuffledBackend):
+    """All its tasks end at once."""
+
+    def collect(self, wait):
+        return [each for _ in list(self.tasks) for each in ShuffledBackend.collect(self, True)]
+
+
+@pytest.fixture
+def one_result_a_turn(monkeypatch):
+    monkeypatch.setattr("ris_sweep.batches.driver._ADDING_IN_A_TURN_S", -1.0)
+
+
+def sweep_of(*words, keep_going=lambda: True):
+    work = Work(plan_of(*COIN, "grid=none", *words))
+    return SimpleNamespace(scheduler=Scheduler(work.jobs(), MemoryStore()), keep_going=keep_going)
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize(("backend", "workers"), [(ShuffledBackend, 9), (Bursts, 64)])
+def test_sweeps_that_overlap_give_what_each_gives_alone(seed, backend, workers, one_result_a_turn):
+    choose = random.Random(seed)
+    plans = [
+        plan_of(
+            *COIN,
+            f"grid.level_db={choose.sample([0, 5, 10, 15], 2)}",
+            f"grid.bits={choose.sample([1, 2, 4], 2)}",
+            f"stop.min_errors={choose.choice([30, 200])}",
+        )
+        for _ in range(6)
+    ]
+    store, works = MemoryStore(), [Work(plan) for plan in plans]
+    sweeps = [SimpleNamespace(scheduler=Scheduler(w.jobs(), store), keep_going=lambda: True) for w in works]
+    assert len(list(Driver(iter(sweeps), backend(seed, workers)).run())) == 6
+    for plan, work in zip(plans, works, strict=True):
+        work.compute_exact_values()
+        assert list(result_rows(plan, work)) == run_plan(plan)[0]
+
+
+@pytest.mark.parametrize(("draw_s", "power_s", "most"), [(0.0, 100.0, 2), (30.0, 0.01, 16), (0.0, 0.01, 16)])
+def test_a_trial_keeps_its_powers_together_unless_each_is_slow(draw_s, power_s, most):
+    run = Work(plan_of(*COIN, "scheme.batch=1", "grid.level_db=0:15", "trials=20")).outcomes[0][1].run
+    counts = []
+    while task := run.next_task(0.25, False, frozenset()):
+        counts += [len(batch.powers) for batch in task.batches]
+        run.cost.record(task, sum(draw_s + power_s * len(batch.powers) for batch in task.batches))
+    assert (counts[0], counts[-2], sum(counts)) == (1, most, 20 * 16)
+
+
+def test_a_large_cluster_starts_a_later_sweeps_slow_trials_first():
+    plans = [
+        plan_of(*COIN, "grid=none", *words) for words in (["trials=1e6"], ["trials=1", "scheme.batch=1"])
+    ]
+    schedulers = [Scheduler(Work(plan).jobs(), MemoryStore()) for plan in plans]
+    backend = ShuffledBackend(0, 32)
+    sweeps = (SimpleNamespace(scheduler=each, keep_going=lambda: True) for each in schedulers)
+    list(Driver(sweeps, backend).run())
+    keys = [key for key, *_ in backend.submitted]
+    assert keys.index(plans[1].series[0].points[0].curve(0).key) < 0.2 * len(keys)
+
+
+def test_a_large_cluster_does_not_leave_a_small_sweep_for_the_end():
+    large, small = sweep_of("trials=1e6"), sweep_of("trials=1e4", "seed=1")
+    driver = Driver(iter([large, small]), ShuffledBackend(0, 32)).run()
+    assert next(driver) is small and large.scheduler.accounts.trials_computed < 5e5
+
+
+def test_a_sweep_whose_results_pile_up_leaves_the_workers_to_the_next(one_result_a_turn):
+    first, second = sweep_of("trials=1e6"), sweep_of("trials=1e5", "seed=1")
+    driver = Driver(iter([first, second]), Bursts(0, 36)).run()
+    assert next(driver) is second
+
+
+@pytest.mark.parametrize("fails", [False, True])
+def test_results_that_wait_are_stored_when_the_sweep_is_cut_short(fails, one_result_a_turn):
+    class Lost(Bursts):
+        def collect(self, wait):
+            if not self.tasks:
+                raise SweepError("Lost the cluster.")
+            return super().collect(wait)
+
+    backend = Lost(0, 10)
+    sweep = sweep_of("trials=1e6", "scheme.batch=1", keep_going=lambda: fails or not backend.submitted)
+    with suppress(SweepError):
+        list(Driver(iter([sweep]), backend).run())
+    assert sweep.scheduler.accounts.trials_computed == len(backend.submitted) == 20
