@@ -17,6 +17,12 @@ _MOST_LEFT_ENTRIES = 2**18  # it is read once for each panel, so it must stay in
 _MOST_TERMS = 1024
 _ANY_STRIDES = types.Array(types.float32, 2, "A")
 
+arranging_kernel = kernel(locals=dict.fromkeys("abc", _ANY_STRIDES))
+"""For a kernel that names the matrices a, b and c, so that one compiled product serves all layouts.
+
+Assign each only once: Numba would otherwise add to `locals`, and the kernel could not be cached.
+"""
+
 
 def matmul(left: np.ndarray, right: np.ndarray, out: np.ndarray) -> None:
     """As `np.matmul`, which takes over at other sizes. `out` shares no memory with the others."""
@@ -25,35 +31,37 @@ def matmul(left: np.ndarray, right: np.ndarray, out: np.ndarray) -> None:
         np.matmul(left, right, out=out)
 
 
-@kernel(locals=dict.fromkeys("abc", _ANY_STRIDES))  # so that one compiled product serves all layouts
-def arrange(
-    left: np.ndarray, right: np.ndarray, out: np.ndarray
-) -> tuple[bool, np.ndarray, np.ndarray, np.ndarray]:
-    """Whether the sizes and strides suit the tiles, and the product as c = a @ b with c's rows contiguous."""
-    if out.strides[1] == out.itemsize:
-        a, b, c = left, right, out
-    else:
-        a, b, c = right.T, left.T, out.T
-    (rows, terms), columns = a.shape, c.shape[1]
-    suits = (
-        b.shape == (terms, columns)
-        and len(c) == rows
-        and c.strides[1] == c.itemsize
-        and b.itemsize in b.strides
-        and rows >= NARROW[0]
-        and columns >= WIDE[1] * LANES
-        and SQUARE <= terms <= _MOST_TERMS
-        and a.size <= _MOST_LEFT_ENTRIES
-    )
-    return suits, a, b, c
-
-
-@kernel
+@arranging_kernel
 def _try_in_tiles(left: np.ndarray, right: np.ndarray, out: np.ndarray) -> bool:
-    suits, a, b, c = arrange(left, right, out)
+    """Make the product if the sizes and strides suit. Tells whether they did."""
+    a, b, c = arrange(left, right, out)
+    suits = suits_tiles(a, b, c)
     if suits:
         _multiply(a, b, c)
     return suits
+
+
+@kernel
+def arrange(left: np.ndarray, right: np.ndarray, out: np.ndarray) -> tuple[np.ndarray, ...]:
+    """The product or its transpose, whichever has contiguous rows."""
+    if out.strides[1] == out.itemsize:
+        return left, right, out
+    return right.T, left.T, out.T
+
+
+@kernel
+def suits_tiles(left: np.ndarray, right: np.ndarray, out: np.ndarray) -> bool:
+    (rows, terms), columns = left.shape, out.shape[1]
+    return (
+        right.shape == (terms, columns)
+        and len(out) == rows
+        and out.strides[1] == out.itemsize
+        and right.itemsize in right.strides
+        and rows >= NARROW[0]
+        and columns >= WIDE[1] * LANES
+        and SQUARE <= terms <= _MOST_TERMS
+        and left.size <= _MOST_LEFT_ENTRIES
+    )
 
 
 @kernel(forceinline=True)

@@ -12,7 +12,14 @@ import numpy as np
 from llvmlite.binding import get_host_cpu_name
 
 from ris_phy._numerics import matmul_tiles as tiles
-from ris_phy._numerics.matmul import aligned_floats, arrange, copy_panel, matmul
+from ris_phy._numerics.matmul import (
+    aligned_floats,
+    arrange,
+    arranging_kernel,
+    copy_panel,
+    matmul,
+    suits_tiles,
+)
 from ris_phy._numerics.matmul_tiles import PAIRED_HEIGHT, PAIRED_VECTORS
 from ris_phy._numerics.simd.memory import load, load_span, store
 from ris_phy._numerics.simd.operations import lane_sum, multiply_add, spread, where
@@ -35,10 +42,11 @@ def signed_matmul(left: np.ndarray, right: np.ndarray, out: np.ndarray) -> None:
         matmul(left, right, out)
 
 
-@kernel
+@arranging_kernel
 def _try_in_pairs(left: np.ndarray, right: np.ndarray, out: np.ndarray) -> bool:
-    suits, a, b, c = arrange(left, right, out)
-    return suits and len(a) >= _FEWEST_ROWS and a.strides[1] == a.itemsize and _multiply_if_balanced(a, b, c)
+    a, b, c = arrange(left, right, out)
+    suits = suits_tiles(a, b, c) and len(a) >= _FEWEST_ROWS and a.strides[1] == a.itemsize
+    return suits and _multiply_if_balanced(a, b, c)
 
 
 @kernel
