@@ -4,14 +4,12 @@ from benchmarks.measure import cpu_seconds, peak_memory_mb, report  # isort: ski
 
 import time
 from collections.abc import Callable
-from functools import partial
 from unittest import mock
 
 import numpy as np
 
 from benchmarks.releases import WIDTHS, now_and_then
 from ris_phy._numerics.matmul import matmul
-from ris_phy._numerics.matmul_signed import signed_matmul
 from ris_schemes.bamp import Bamp
 from ris_schemes.bamp.iteration import iterate
 from ris_schemes.bamp.link import draw_trial
@@ -31,17 +29,14 @@ def dense_products(run: Callable[[], object]) -> tuple[float, float]:
     """The share of the CPU time of `run` that they take, and their operations per second."""
     inside, operations = 0.0, 0
 
-    def timed(multiply: Callable[..., None], left: np.ndarray, right: np.ndarray, out: np.ndarray) -> None:
+    def timed(left: np.ndarray, right: np.ndarray, out: np.ndarray) -> None:
         nonlocal inside, operations
         start = time.process_time()
-        multiply(left, right, out)
+        matmul(left, right, out=out)
         inside += time.process_time() - start
         operations += 2 * left.size * right.shape[1]
 
-    with (
-        mock.patch("ris_phy.estimation._bigamp_products.signed_matmul", partial(timed, signed_matmul)),
-        mock.patch("ris_phy.estimation._bigamp_products.matmul", partial(timed, matmul)),
-    ):
+    with mock.patch("ris_phy.estimation._bigamp_products.matmul", timed):
         start = time.process_time()
         run()
         return inside / (time.process_time() - start), operations / inside

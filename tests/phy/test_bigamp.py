@@ -111,7 +111,7 @@ def test_sparse_known_rows_give_the_dense_products(columns, transposed):
     for make, left in ((known.times, plane), (known.transposed_times, plane.T)):
         right = rng.standard_normal((left.shape[1], columns), np.float32)
         out = np.full((len(left), columns), np.nan, np.float32, order)
-        make(plane, right, out, is_signed=True).run()
+        make(plane, right, out).run()
         assert (np.abs(out - left.astype(float) @ right) <= 5e-7 * (np.abs(left) @ np.abs(right))).all()
 
 

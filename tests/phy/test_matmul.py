@@ -3,10 +3,7 @@ import itertools
 import numpy as np
 import pytest
 
-from ris_phy._numerics import matmul_signed
 from ris_phy._numerics.matmul import matmul
-from ris_phy._numerics.matmul_signed import signed_matmul
-from ris_phy._numerics.matmul_tiles import HAS_WIDE_VECTORS
 
 
 def framed(rng, shape, order, margin):
@@ -48,49 +45,3 @@ def test_shapes_that_do_not_fit_are_refused():
     for left, right in ((square[1:], square), (square, square[1:]), (square, square[:, 1:])):
         with pytest.raises(ValueError, match="matmul"):
             matmul(left, right, square.copy())
-
-
-@pytest.fixture
-def in_pairs(monkeypatch):
-    """Also on processors where they do not pay."""
-    monkeypatch.setattr(matmul_signed, "_PAIRS_PAY", HAS_WIDE_VECTORS)
-
-
-@pytest.mark.parametrize("orders", ["CCC", "CFC", "FFF", "CFF", "FCC"])
-@pytest.mark.usefixtures("in_pairs")
-def test_signed_products_equal_numpys_and_write_nothing_else(orders):
-    rng = np.random.default_rng(0)
-    sizes = [(rows, 13, columns) for rows in (7, 128, 131) for columns in (*range(1, 150, 3), 64, 200)]
-    for rows, terms, columns in [*sizes, *((130, terms, 141) for terms in (0, 1, 8, 9, 16, 17, 200, 1025))]:
-        shapes = (rows, terms), (terms, columns), (rows, columns)
-        (left, _), (right, _), (out, whole) = map(framed, [rng] * 3, shapes, orders, [3] * 3)
-        before = whole.copy()
-        signed_matmul(left, right, out)
-        error = np.abs(out - left.astype(float) @ right)
-        assert (error <= 1e-6 * np.outer(np.linalg.norm(left, axis=1), np.linalg.norm(right, axis=0))).all()
-        before[3:-3, 3:-3] = out
-        np.testing.assert_array_equal(whole, before)
-
-
-@pytest.mark.parametrize("axis", [0, 1], ids=["row", "column"])
-@pytest.mark.parametrize("scale", [0, 1e-25, 1e-4, 0.05, 1e4, 1e25])
-@pytest.mark.usefixtures("in_pairs")
-def test_a_signed_product_is_as_accurate_in_a_line_of_another_size(axis, scale):
-    left, right = np.random.default_rng(0).standard_normal((2, 140, 140), np.float32)
-    (left, right.T)[axis][5] *= scale
-    out = np.empty_like(left)
-    signed_matmul(left, right, out)
-    left, right = left.astype(float), right.astype(float)
-    sizes = np.outer(np.linalg.norm(left, axis=1), np.linalg.norm(right, axis=0))
-    assert (np.abs(out - left @ right) <= 1e-6 * sizes).all()
-
-
-@pytest.mark.parametrize("axis", [0, 1], ids=["row", "column"])
-@pytest.mark.parametrize("bad", [np.nan, np.inf])
-@pytest.mark.usefixtures("in_pairs")
-def test_a_signed_product_does_not_hide_an_overflow(axis, bad):
-    left, right, out = np.random.default_rng(0).standard_normal((3, 140, 140), np.float32)
-    (left, right)[axis][5, 5] = bad
-    with np.errstate(invalid="ignore"):
-        signed_matmul(left, right, out)
-    assert not np.isfinite(out.take(5, axis)).any()

@@ -17,12 +17,6 @@ _MOST_LEFT_ENTRIES = 2**18  # it is read once for each panel, so it must stay in
 _MOST_TERMS = 1024
 _ANY_STRIDES = types.Array(types.float32, 2, "A")
 
-arranging_kernel = kernel(locals=dict.fromkeys("abc", _ANY_STRIDES))
-"""For a kernel that names the matrices a, b and c, so that one compiled product serves all layouts.
-
-Assign each only once: Numba would otherwise add to `locals`, and the kernel could not be cached.
-"""
-
 
 def matmul(left: np.ndarray, right: np.ndarray, out: np.ndarray) -> None:
     """As `np.matmul`, which takes over at other sizes. `out` shares no memory with the others."""
@@ -31,18 +25,28 @@ def matmul(left: np.ndarray, right: np.ndarray, out: np.ndarray) -> None:
         np.matmul(left, right, out=out)
 
 
-@arranging_kernel
+@kernel(locals=dict.fromkeys("abc", _ANY_STRIDES))  # so that one `_multiply` serves all layouts
 def _try_in_tiles(left: np.ndarray, right: np.ndarray, out: np.ndarray) -> bool:
-    """Make the product if the sizes and strides suit. Tells whether they did."""
-    a, b, c = arrange(left, right, out)
-    suits = suits_tiles(a, b, c)
+    """Make c = a @ b, with contiguous rows in c, if the sizes and strides suit. Tells whether they did."""
+    a, b, c = _arrange(left, right, out)  # only once: Numba would add to `locals`, and miss its cache
+    (rows, terms), columns = a.shape, c.shape[1]
+    suits = (
+        b.shape == (terms, columns)
+        and len(c) == rows
+        and c.strides[1] == c.itemsize
+        and b.itemsize in b.strides
+        and rows >= NARROW[0]
+        and columns >= WIDE[1] * LANES
+        and SQUARE <= terms <= _MOST_TERMS
+        and a.size <= _MOST_LEFT_ENTRIES
+    )
     if suits:
         _multiply(a, b, c)
     return suits
 
 
 @kernel
-def arrange(left: np.ndarray, right: np.ndarray, out: np.ndarray) -> tuple[np.ndarray, ...]:
+def _arrange(left: np.ndarray, right: np.ndarray, out: np.ndarray) -> tuple[np.ndarray, ...]:
     """The product or its transpose, whichever has contiguous rows."""
     if out.strides[1] == out.itemsize:
         return left, right, out
@@ -50,30 +54,10 @@ def arrange(left: np.ndarray, right: np.ndarray, out: np.ndarray) -> tuple[np.nd
 
 
 @kernel
-def suits_tiles(left: np.ndarray, right: np.ndarray, out: np.ndarray) -> bool:
-    (rows, terms), columns = left.shape, out.shape[1]
-    return (
-        right.shape == (terms, columns)
-        and len(out) == rows
-        and out.strides[1] == out.itemsize
-        and right.itemsize in right.strides
-        and rows >= NARROW[0]
-        and columns >= WIDE[1] * LANES
-        and SQUARE <= terms <= _MOST_TERMS
-        and left.size <= _MOST_LEFT_ENTRIES
-    )
-
-
-@kernel(forceinline=True)
-def aligned_floats(count: int) -> np.ndarray:
-    memory = np.empty(count + LANES, np.float32)
-    return memory[-np.int64(memory.ctypes.data) // memory.itemsize % LANES :]
-
-
-@kernel
 def _multiply(left: np.ndarray, right: np.ndarray, out: np.ndarray) -> None:
     (rows, terms), columns = left.shape, out.shape[1]
-    aligned = aligned_floats(terms * WIDE[1] * LANES)
+    memory = np.empty((terms * WIDE[1] + 1) * LANES, np.float32)
+    aligned = memory[-np.int64(memory.ctypes.data) // memory.itemsize % LANES :]
     # A narrow panel has one vector less, and their mix covers the columns with the least overlap.
     vectors = -(-columns // LANES)
     panels = -(-vectors // WIDE[1])
@@ -83,7 +67,7 @@ def _multiply(left: np.ndarray, right: np.ndarray, out: np.ndarray) -> None:
         width = size * LANES
         column = min(column, columns - width)
         panel = aligned[: terms * width].reshape(terms, width)
-        copy_panel(right, column, panel)
+        _copy_panel(right, column, panel)
         for row in range(0, rows, height):
             if number < wide_panels:
                 tiles.write_wide_tile(left, panel, out, terms, min(row, rows - height), column)
@@ -93,7 +77,7 @@ def _multiply(left: np.ndarray, right: np.ndarray, out: np.ndarray) -> None:
 
 
 @kernel(forceinline=True)
-def copy_panel(right: np.ndarray, column: int, panel: np.ndarray) -> None:
+def _copy_panel(right: np.ndarray, column: int, panel: np.ndarray) -> None:
     terms, width = panel.shape
     if right.strides[1] == right.itemsize:
         for term in range(terms):

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ris_phy._numerics.matmul import matmul
-from ris_phy._numerics.matmul_signed import signed_matmul
 from ris_phy._numerics.simd.memory import load, load_span, store, store_span
 from ris_phy._numerics.simd.operations import multiply_add, spread
 from ris_phy._numerics.simd.types import LANES, lean_kernel
@@ -16,16 +15,15 @@ _BLOCK = 6  # vectors of a row of the result that are summed at once
 
 
 class Product(NamedTuple):
-    """out = left @ right, and then whatever `finish` adds. Means are signed; variances and powers are not."""
+    """out = left @ right, and then whatever `finish` adds."""
 
     left: np.ndarray
     right: np.ndarray
     out: np.ndarray
-    is_signed: bool = False
     finish: Callable[[], None] | None = None
 
     def run(self) -> None:
-        (signed_matmul if self.is_signed else matmul)(self.left, self.right, self.out)
+        matmul(self.left, self.right, self.out)
         if self.finish:
             self.finish()
 
@@ -57,26 +55,19 @@ class KnownRows:
     def _goes_apart(self, right: np.ndarray, out: np.ndarray) -> bool:
         return self._is_sparse and right.flags.c_contiguous and out.flags.c_contiguous
 
-    def times(self, plane: np.ndarray, right: np.ndarray, out: np.ndarray, *, is_signed: bool) -> Product:
+    def times(self, plane: np.ndarray, right: np.ndarray, out: np.ndarray) -> Product:
         if not self._goes_apart(right, out):
-            return Product(plane, right, out, is_signed)
+            return Product(plane, right, out)
         count, lists = self._count, self._by_rows
         known = lists.counts, lists.columns, lists.values_of(plane[:count])
+        return Product(plane[count:], right, out[count:], lambda: _sparse_product(*known, right, out, False))
 
-        return Product(
-            plane[count:], right, out[count:], is_signed, lambda: _sparse_product(*known, right, out, False)
-        )
-
-    def transposed_times(
-        self, plane: np.ndarray, right: np.ndarray, out: np.ndarray, *, is_signed: bool
-    ) -> Product:
+    def transposed_times(self, plane: np.ndarray, right: np.ndarray, out: np.ndarray) -> Product:
         if not self._goes_apart(right, out):
-            return Product(plane.T, right, out, is_signed)
+            return Product(plane.T, right, out)
         count, lists = self._count, self._by_columns
         known = lists.counts, lists.columns, lists.values_of(plane[:count].T)
-        return Product(
-            plane[count:].T, right[count:], out, is_signed, lambda: _sparse_product(*known, right, out, True)
-        )
+        return Product(plane[count:].T, right[count:], out, lambda: _sparse_product(*known, right, out, True))
 
 
 @lean_kernel

@@ -203,9 +203,9 @@ def _sums_along_rows(left: Factor, right: Factor, residual: Residual) -> tuple[P
     return (
         Product(s.precision, mean.power, sums.precision),
         Product(s.precision, right.variance.T, sums.spread),
-        Product(s.re, mean.re, sums.re, is_signed=True),
-        Product(s.im, mean.im, sums.im, is_signed=True),
-        Product(s.re_plus_im, mean.re_minus_im, sums.mixed, is_signed=True),
+        Product(s.re, mean.re, sums.re),
+        Product(s.im, mean.im, sums.im),
+        Product(s.re_plus_im, mean.re_minus_im, sums.mixed),
     )
 
 
@@ -213,10 +213,10 @@ def _sums_along_columns(left: Factor, known: KnownRows, right: Factor, s: Residu
     rows, mean, sums = left.unknown, left.damped, right.sums
     return (
         Product(left.variance[rows].T, s.precision[rows], sums.spread),  # known rows add nothing
-        known.transposed_times(mean.power, s.precision, sums.precision, is_signed=False),
-        known.transposed_times(mean.re, s.re, sums.re, is_signed=True),
-        known.transposed_times(mean.im, s.im, sums.im, is_signed=True),
-        known.transposed_times(mean.re_minus_im, s.re_plus_im, sums.mixed, is_signed=True),
+        known.transposed_times(mean.power, s.precision, sums.precision),
+        known.transposed_times(mean.re, s.re, sums.re),
+        known.transposed_times(mean.im, s.im, sums.im),
+        known.transposed_times(mean.re_minus_im, s.re_plus_im, sums.mixed),
     )
 
 
@@ -225,8 +225,8 @@ def _forward_sums(left: Factor, known: KnownRows, right: Factor, sums: ForwardSu
     return (
         Product(first.variance[rows], second.power, sums.variance_power[rows]),
         Product(first.variance[rows], second.variance, sums.variance_variance[rows]),
-        known.times(first.power, second.variance, sums.power_variance, is_signed=False),
-        known.times(first.re, second.re, sums.re, is_signed=True),
-        known.times(first.im, second.im, sums.im, is_signed=True),
-        known.times(first.re_plus_im, second.re_plus_im, sums.mixed, is_signed=True),
+        known.times(first.power, second.variance, sums.power_variance),
+        known.times(first.re, second.re, sums.re),
+        known.times(first.im, second.im, sums.im),
+        known.times(first.re_plus_im, second.re_plus_im, sums.mixed),
     )
