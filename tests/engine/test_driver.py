@@ -2,8 +2,10 @@
 
 import random
 from contextlib import suppress
+from dataclasses import replace
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
 from ris_sweep.batches.driver import Driver
@@ -30,7 +32,8 @@ def one_result_a_turn(monkeypatch):
 
 def sweep_of(*words, keep_going=lambda: True):
     work = Work(plan_of(*COIN, "grid=none", *words))
-    return SimpleNamespace(scheduler=Scheduler(work.jobs(), MemoryStore()), keep_going=keep_going)
+    scheduler = Scheduler(work.jobs(), MemoryStore())
+    return SimpleNamespace(scheduler=scheduler, keep_going=keep_going, run=work.outcomes[0][1].run)
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -64,16 +67,34 @@ def test_a_trial_keeps_its_powers_together_unless_each_is_slow(draw_s, power_s, 
     assert (counts[0], counts[-2], sum(counts)) == (1, most, 20 * 16)
 
 
-def test_a_large_cluster_starts_a_later_sweeps_slow_trials_first():
-    plans = [
-        plan_of(*COIN, "grid=none", *words) for words in (["trials=1e6"], ["trials=1", "scheme.batch=1"])
-    ]
-    schedulers = [Scheduler(Work(plan).jobs(), MemoryStore()) for plan in plans]
-    backend = ShuffledBackend(0, 32)
-    sweeps = (SimpleNamespace(scheduler=each, keep_going=lambda: True) for each in schedulers)
-    list(Driver(sweeps, backend).run())
-    keys = [key for key, *_ in backend.submitted]
-    assert keys.index(plans[1].series[0].points[0].curve(0).key) < 0.2 * len(keys)
+class SlowTrials(ShuffledBackend):
+    def collect(self, wait):
+        return [
+            (task, replace(result, cpu_s=100.0) if task.curve.call_trials == 1 else result)
+            for task, result in super().collect(wait)
+        ]
+
+
+def test_slow_trials_and_early_rounds_of_later_sweeps_get_their_shares():
+    backend, seen = SlowTrials(0, 100), []
+    backend.room = lambda: 100 - len(backend.tasks)
+
+    def watch():
+        seen.append(np.bincount([task.sweep for task in backend.tasks], minlength=3))
+        return len(seen) < 3 * 800
+
+    plain, slow, early = (
+        sweep_of("trials=1e8", *words, keep_going=watch) for words in ([], ["scheme.batch=1"], ["seed=1"])
+    )
+    early.run.trials_to_follow = 1e9
+    list(Driver(iter([plain, slow, early]), backend).run())
+    assert (seen[-100] >= [10, 49, 24]).all()
+
+
+def test_a_driver_that_is_behind_opens_no_further_sweep_on_a_small_cluster(one_result_a_turn):
+    driver = Driver(iter([sweep_of("trials=1e5", f"seed={seed}") for seed in range(20)]), Bursts(0, 4))
+    next(driver.run())
+    assert len(driver.open) <= 2
 
 
 def test_a_large_cluster_does_not_leave_a_small_sweep_for_the_end():

@@ -156,3 +156,11 @@ def test_a_workspace_of_the_first_release_goes_on_after_a_move(tmp_path):
         assert read_run(second / "again")["trials_computed"] == 0
         values = [ris_sweep.read_results(each).value.to_numpy() for each in (folder, second / "again")]
         assert values[1] == pytest.approx(values[0], rel=1e-12, nan_ok=True)
+
+
+def test_batches_computed_again_come_before_those_of_format_1(cli):
+    unpack(FIRST)
+    for words in (["reuse=none", "output=anew"], ["output=again"]):
+        assert cli("run/config.yaml", *words).returncode == 0
+    assert read_run("again")["trials_computed"] == 0
+    assert Path("again/results.csv").read_bytes() == Path("anew/results.csv").read_bytes()

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field
 
-from ris_sweep.batches.task import Task
+from ris_sweep.batches.task import Batch, Task
 
 # Where a single trial takes longer than this over all its powers, they are spread over several tasks.
 _LONGEST_SHARED_TRIAL_S = 2.0
@@ -23,8 +23,10 @@ class Cost:
         self.point_trial_s = cpu_s / sum(batch.trials * len(batch.powers) for batch in task.batches)
         self._trial_s_by_powers[max(len(batch.powers) for batch in task.batches)] = self.trial_s
 
-    def trials_in(self, task_s: float) -> float:
-        return task_s / self.trial_s if self.trial_s else self.call_trials
+    def share_of_a_task(self, batch: Batch, task_s: float) -> float:
+        """At most, since further powers may cost nothing. A call fills a task until one has been timed."""
+        trial_s = max(self.trial_s, self.point_trial_s * len(batch.powers))
+        return batch.trials * trial_s / task_s if trial_s else batch.trials / self.call_trials
 
     @property
     def may_be_slow(self) -> bool:

@@ -19,6 +19,8 @@ from ris_sweep.estimates.tally import GROUPS, TOTAL, Layout, add_tallies, empty_
 from ris_sweep.points.curve import Curve
 from ris_sweep.points.schedule import round_up_to_two_digits, schedule_for
 
+_FULL = 1 - 1e-9  # ten tenths add up to less than 1
+
 
 @dataclass(eq=False, slots=True)
 class PointState:
@@ -92,7 +94,7 @@ class CurveRun:
                 continue
             for index, power in enumerate(result.batch.powers):
                 point = self.points.get(power)
-                if point is None or point.status or number < point.added:
+                if point is None or point.status or number < point.added or number in point.early:
                     continue
                 if power in result.failures:
                     # It counts only if the point gets this far; nothing beyond can.
@@ -195,11 +197,10 @@ class CurveRun:
     def next_task(self, task_s: float, speculate: bool, held: Set[float]) -> Task | None:
         """About `task_s` of work that is probably needed or, with `speculate`, possibly needed."""
         batches: list[Batch] = []
-        trials = 0
-        room = self.cost.trials_in(task_s)
-        while trials < room and (batch := self._next_batch(speculate, held)):
+        filled = 0.0
+        while filled < _FULL and (batch := self._next_batch(speculate, held)):
             batches.append(batch)
-            trials += batch.trials
+            filled += self.cost.share_of_a_task(batch, task_s)
         return Task(self.curve, tuple(batches)) if batches else None
 
     def _next_batch(self, speculate: bool, held: Set[float]) -> Batch | None:

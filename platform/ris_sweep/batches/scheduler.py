@@ -130,7 +130,8 @@ class Scheduler:
 
     def _load(self, run: CurveRun) -> None:
         key, stored = run.curve.key, iter(self._store.load(run.curve))
-        while run.running and (results := list(itertools.islice(stored, _BATCHES_LOADED_TOGETHER))):
+        together = 1 if run.layout.distributions else _BATCHES_LOADED_TOGETHER  # their bins are large
+        while run.running and (results := list(itertools.islice(stored, together))):
             run.accept(results)
         for power, point in run.points.items():
             self.accounts.trials_reused += max(0, point.trials - self.accounts.counted.get((key, power), 0))
@@ -143,8 +144,8 @@ class Scheduler:
         need = (
             Need.SLOW if run.cost.may_be_slow else Need.EARLY_ROUND if run.trials_to_follow else Need.PROBABLE
         )
-        for each, turns in self._turns.items():
-            if run.running and each in (need, Need.POSSIBLE):
+        for listed_need, turns in self._turns.items():
+            if run.running and listed_need in (need, Need.POSSIBLE):
                 turns[key] = None
             else:
                 turns.pop(key, None)
@@ -159,15 +160,15 @@ class Scheduler:
             self._to_resume.append(job)
 
     def next_task(self, workers: int, need: Need, held: Held) -> Task | None:
-        """The next task, of at least this `need`, from the open curves in turn."""
+        """From the open curves in turn. PROBABLE and POSSIBLE include the needs before them."""
         # With many workers, longer tasks keep the driver from becoming the bottleneck.
         task_s = max(_SHORTEST_TASK_S, workers * _TASK_S_PER_WORKER)
         for key in sorted(self._passed_over.difference(held)):
             self._passed_over.remove(key)
             if key in self._open:
                 self._review(key)
-        for own_need, turns in itertools.islice(self._turns.items(), need + 1):
-            speculative = own_need == Need.POSSIBLE
+        for own_need in [need] if need < Need.PROBABLE else list(Need)[: need + 1]:
+            turns, speculative = self._turns[own_need], own_need == Need.POSSIBLE
             while turns:
                 key = next(iter(turns))
                 del turns[key]
