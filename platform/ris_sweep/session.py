@@ -190,7 +190,9 @@ class _Session:
                         raise result.error
             except SweepError as error:
                 with _writing_files():
-                    yield from ((each.number, each.finish(error)) for each in driver.open.values())
+                    for each in driver.open.values():
+                        is_unharmed = each.scheduler.finished and not isinstance(error, StoreError)
+                        yield each.number, each.finish(None if is_unharmed else error)
                 if isinstance(error, StoreError) or not (driver.open and stop_requested()):
                     raise
             finally:

@@ -122,3 +122,16 @@ def test_results_that_wait_are_stored_when_the_sweep_is_cut_short(fails, one_res
     with suppress(SweepError):
         list(Driver(iter([sweep]), backend).run())
     assert sweep.scheduler.accounts.trials_computed == len(backend.submitted) == 20
+
+
+def test_workers_are_refilled_between_sweeps_that_end_together_but_not_for_ever():
+    class EndsLater(Scheduler):
+        finished = property(lambda _: len(turns) > 5)
+
+    turns, backend = [], Bursts(0, 100)  # it never fills up
+    large = sweep_of("trials=1e6", "scheme.batch=1", keep_going=lambda: not turns.append(0))
+    others = [SimpleNamespace(scheduler=EndsLater([], None), keep_going=lambda: True) for _ in range(2)]
+    driver = Driver(iter([*others, large]), backend).run()
+    assert next(driver) is others[0]
+    before = len(turns)
+    assert next(driver) is others[1] and len(turns) - before == backend.room() / 50  # tasks a turn

@@ -79,7 +79,8 @@ class Driver(Generic[_Sweep]):
         self._schedulers: list[Scheduler] = []
         self._in_share: dict[Need, set[tuple[int, str, int, float]]] = {need: set() for need in _SHARES}
         self._unread: dict[int, deque[tuple[Task, TaskResult]]] = {}
-        self._has_started = self._is_filling = False
+        self._turns_to_refill = 0
+        self._has_started = False
         self._has_waiting = True
 
     def run(self) -> Iterator[_Sweep]:
@@ -87,18 +88,16 @@ class Driver(Generic[_Sweep]):
         while self.open or self._open_next():
             for number, sweep in list(self.open.items()):
                 sweep.scheduler.open_jobs(self._backend.workers() if self._has_started else 1)
-                if sweep.scheduler.finished and self._is_filling:
-                    continue  # drawing its figure would leave the workers idle
-                if sweep.scheduler.finished or not sweep.keep_going():
+                # Drawing one figure after another would leave a large cluster idle.
+                if (sweep.scheduler.finished and not self._turns_to_refill) or not sweep.keep_going():
                     self._read(number, math.inf)
                     self._schedulers.remove(self.open.pop(number).scheduler)
                     self._backend.abandon(number)
                     for names in self._in_share.values():
                         names -= {name for name in names if name[0] == number}
                     yield sweep
-                    self._is_filling = (
-                        self._has_started and self._backend.room() >= _SUBMISSIONS_BETWEEN_RESULTS
-                    )
+                    if self._has_started:
+                        self._turns_to_refill = max(0, self._backend.room()) // _SUBMISSIONS_BETWEEN_RESULTS
             try:
                 if self.open:
                     self._step()
@@ -135,8 +134,9 @@ class Driver(Generic[_Sweep]):
         has_opened = wants_more and has_place and self._open_next()
         if not has_opened:
             submitted += self._submit(workers, room - submitted, Need.POSSIBLE)
-        was_filling, self._is_filling = self._is_filling, submitted == _SUBMISSIONS_BETWEEN_RESULTS
-        has_more_to_do = is_behind or has_opened or was_filling or self._is_filling
+        is_filling = submitted == _SUBMISSIONS_BETWEEN_RESULTS
+        has_more_to_do = is_behind or has_opened or is_filling or self._turns_to_refill
+        self._turns_to_refill = max(0, self._turns_to_refill - 1) if is_filling else 0
         for task, result in backend.collect(wait=not has_more_to_do):
             for names in self._in_share.values():
                 names.discard(_name_of(task))

@@ -6,6 +6,7 @@ then takes three real ones in place of four, since (a + jb)(c + jd) follows from
 
 import math
 import mmap
+import sys
 from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple, TypeVar
@@ -102,15 +103,14 @@ def _aligned_zeros(size: int) -> np.ndarray:
 
     Large ones ask for huge pages, which spare a trial thousands of page faults and address look-ups.
     """
-    if size * _FLOAT_BYTES >= _HUGE_PAGE_BYTES // 2 and hasattr(mmap, "MADV_HUGEPAGE"):
-        boundary = _HUGE_PAGE_BYTES
-        pages = mmap.mmap(-1, size * _FLOAT_BYTES + 2 * boundary, flags=mmap.MAP_PRIVATE)
-        with suppress(OSError):  # the system may have none
+    memory: np.ndarray | None = None
+    if sys.platform == "linux" and size * _FLOAT_BYTES >= _HUGE_PAGE_BYTES // 2:
+        with suppress(OSError, AttributeError):  # there are none, or no memory, which NumPy then reports
+            pages = mmap.mmap(-1, size * _FLOAT_BYTES + 2 * _HUGE_PAGE_BYTES, flags=mmap.MAP_PRIVATE)
             pages.madvise(mmap.MADV_HUGEPAGE)
-        memory = np.frombuffer(pages, np.float32)
-    else:
-        boundary = _CACHE_LINE_BYTES
-        memory = np.zeros(size + boundary // _FLOAT_BYTES, np.float32)
+            memory, boundary = np.frombuffer(pages, np.float32), _HUGE_PAGE_BYTES
+    if memory is None:
+        memory, boundary = np.zeros(size + _CACHE_LINE_BYTES // _FLOAT_BYTES, np.float32), _CACHE_LINE_BYTES
     return memory[-memory.ctypes.data % boundary // _FLOAT_BYTES :][:size]
 
 

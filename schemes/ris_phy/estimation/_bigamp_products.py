@@ -11,7 +11,7 @@ from ris_phy._numerics.simd.operations import multiply_add, spread
 from ris_phy._numerics.simd.types import LANES, lean_kernel
 
 _SPARSE_SHARE = 0.2  # of nonzero entries; with more, a dense product is as fast
-_BLOCK = 6  # vectors of a row of the result that are summed at once
+_BLOCK = 6  # vectors of a row of the result that are summed at once: `a` to `f` below
 
 
 class Product(NamedTuple):
@@ -34,13 +34,9 @@ class Sparsity:
     def __init__(self, occupied: np.ndarray) -> None:
         self.counts = occupied.sum(axis=1)
         self.columns = np.argsort(~occupied, axis=1, kind="stable")[:, : self.counts.max()].astype(np.uint32)
-        self._listed = np.arange(self.columns.shape[1]) < self.counts[:, None]
-        self._occupied = occupied
 
     def values_of(self, matrix: np.ndarray) -> np.ndarray:
-        values = np.zeros(self.columns.shape, np.float32)
-        values[self._listed] = matrix[self._occupied]
-        return values
+        return np.ascontiguousarray(np.take_along_axis(matrix, self.columns, axis=1))
 
 
 class KnownRows:

@@ -147,13 +147,14 @@ class Layer:
         self._to_right = _sums_along_columns(left, known, right, residual)
         self._forward = _forward_sums(left, known, right, sums)
         self._weight = _UNDAMPED
-        self._observed = False
+        self._observed = self._is_used_up = False
         self._sums_wait = False  # to become the prediction
         self.predict()
 
     @property
     def prediction(self) -> Prediction:
         """Z and V of the last `predict`, until `observe` uses them up."""
+        assert not self._is_used_up, "predict first"
         self._finish_prediction()
         return self._prediction
 
@@ -170,6 +171,7 @@ class Layer:
 
     def observe(self, evidence: Message) -> None:
         """s~ (41) and v^s (42), from a message about Z: `gaussian_evidence` or a factor's `message`."""
+        assert not self._is_used_up, "predict first"
         weight = self._damping if self._observed else _UNDAMPED
         state = self._prediction, self._flat_residual, weight
         if self._sums_wait:
@@ -177,6 +179,7 @@ class Layer:
         else:
             kernels.update_residual(evidence, *state)
         self._weight, self._observed, self._sums_wait = weight, True, False
+        self._is_used_up = True
 
     def send_left(self) -> None:
         """The left factor's message (53), as in A1 8-9: sums along the rows of Z."""
@@ -195,7 +198,7 @@ class Layer:
         self._finish_prediction()  # one that nobody read still counts in the damping
         for product in self._forward:
             product.run()
-        self._sums_wait = True
+        self._sums_wait, self._is_used_up = True, False
 
 
 def _sums_along_rows(left: Factor, right: Factor, residual: Residual) -> tuple[Product, ...]:
