@@ -50,7 +50,10 @@ def test_a_plugin_that_only_shares_a_module_is_not(run):
     [
         "from ris_schemes.alamouti import Alamouti as A\nf = A.simulate_curve\n"
         "A.simulate_curve = lambda self, rng, n, powers: f(self, rng, n, powers - 10)",
-        pytest.param("old = np.sqrt\nnp.sqrt = lambda x, **k: old(x, **k) * 1", marks=pytest.mark.slow),
+        pytest.param(  # Numba cannot start once a ufunc is replaced
+            "import numba.np.npyimpl\nold = np.sqrt\nnp.sqrt = lambda x, **k: old(x, **k) * 1",
+            marks=pytest.mark.slow,
+        ),
     ],
 )
 def test_a_patched_shipped_scheme_is_kept_apart(tmp_path, patch):
