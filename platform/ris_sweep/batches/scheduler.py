@@ -22,7 +22,7 @@ Held = Mapping[str, Set[float]]
 _FEWEST_OPEN_CURVES = 12
 _BATCHES_LOADED_TOGETHER = 50
 _SHORTEST_TASK_S = 0.25
-_TASK_S_PER_WORKER = 0.004  # twice what a task costs the driver
+_TASK_S_PER_WORKER = 0.004  # somewhat more than a task costs the driver
 
 
 class Need(IntEnum):
