@@ -165,6 +165,7 @@ class RunningSweep:
 
     def _write_files(self, folder: Path, record: RunRecord, error: SweepError | None) -> SweepResult:
         plan, outcomes = self.plan, self._work.outcomes
+        describe.add_probe_trials(self._spec, self._work)
         rows = [*result_rows(plan, self._work), *self._tables, *cdf_rows(plan, self._work)]
         verdicts = judge_claims(plan, rows, self._spec.x, self._spec.y)
         write_results(folder, plan.columns, rows, verdicts if plan.figure else None)

@@ -8,6 +8,7 @@ import pytest
 from ris_sweep.figures.pgfplots import pgfplots_source
 from ris_sweep.figures.plot import render
 from ris_sweep.figures.plot_layout import lay_out
+from ris_sweep.review.combine import combined_plot
 from ris_sweep.runs.saved_runs import read_run
 from tests.support.awkward import LAWS
 from tests.support.command import AWKWARD, COIN, INLINE
@@ -54,6 +55,17 @@ def test_few_trials_are_owned_up_to(cli):
     assert "rest on few trials (8)" in cli(*AWKWARD, "scheme.law=4", "trials=8", *INLINE).stderr
     cli("export", "latest", "--to", "pgfplots", "output=f.tex")
     assert "from only 8 trials" in Path("f.tex").read_text()
+
+
+def test_a_searchs_plot_owns_up_to_the_trials_of_a_probe_not_to_their_sum(cli):
+    search = ("search.parameter=level_db", "search.target=0.1", "search.bracket=[-20,40]", "grid=none")
+    for folder, bits, trials in (("a", 8, 60), ("b", 16, 40)):
+        done = cli(*COIN, *search, f"grid.bits=[{bits}]", f"trials={trials}", *INLINE, f"output={folder}")
+        assert done.returncode == 0, done.stderr
+    runs = [read_run(Path(folder).absolute()) for folder in "ab"]
+    assert all(run.rows[0].estimate.trials > 100 for run in runs)
+    assert "from only 60 trials" in " ".join(lay_out(runs[0].record.plot, runs[0].rows).notes)
+    assert "from only 40 trials" in " ".join(lay_out(*combined_plot(runs)).notes)
 
 
 def test_a_panel_in_which_nothing_happened_is_a_sentence(cli):

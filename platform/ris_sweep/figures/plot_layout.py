@@ -271,7 +271,8 @@ def _caption(panels: Sequence[PanelLayout], lines: Sequence[Line], hidden_lines:
         where = "" if with_theory == len(traces) else ", where there is a closed form"
         parts.append(f"Markers: simulation. Lines: theory{where}.")
     if any(trace.bars for trace in traces):
-        counts = (e.trials for line in lines for points in line.points.values() for _, e, _ in points)
+        counts = [e.trials for line in lines for points in line.points.values() for _, e, _ in points]
+        counts += [line.style.probe_trials or 0 for line in lines]
         fewest = min((count for count in counts if count > 1), default=FEW_TRIALS)
         parts.append(f"Bars: 95% intervals{f', some from only {fewest} trials' * (fewest < FEW_TRIALS)}.")
     if any(trace.band for trace in traces):

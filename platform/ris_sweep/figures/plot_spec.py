@@ -34,7 +34,8 @@ class PanelSpec(BaseModel):
 class SeriesStyle(BaseModel):
     """`like` is the label of the series whose colour this one takes. `split_by` are its other axes.
 
-    With a `metric`, it draws that one alone.
+    With a `metric`, it draws that one alone. A search's rows count the trials of all probes, while an
+    interval rests on those of one: `probe_trials` is the fewest of them.
     """
 
     label: str
@@ -42,6 +43,7 @@ class SeriesStyle(BaseModel):
     like: str | None = None
     split_by: list[str] = []
     metric: str | None = None
+    probe_trials: int | None = None
 
 
 class PlotSpec(BaseModel):

@@ -178,7 +178,8 @@ def _styles(combined: Combined, x: str | None, y: str | None, x_metric: str | No
                 continue
             axes = [*style.split_by, record.plot.x or "", record.plot.y or ""]
             own.split_by = [name for name in axes if name not in (x, y) and name in record.axes]
-            styles.setdefault(own.label, own)
+            kept = styles.setdefault(own.label, own)
+            kept.probe_trials = min(filter(None, (kept.probe_trials, own.probe_trials)), default=None)
     return list(styles.values())
 
 

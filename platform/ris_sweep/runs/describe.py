@@ -112,6 +112,12 @@ def point_name(series: SeriesPlan, point: Point) -> str:
     return f"{series.label} at {', '.join(places)}" if places else series.label
 
 
+def add_probe_trials(spec: PlotSpec, work: Work) -> None:
+    searches = [(series.label, o.trials) for series, o in work.outcomes if series.search and not o.failed()]
+    for style in spec.series:
+        style.probe_trials = min((n for label, n in searches if label == style.label and n > 1), default=None)
+
+
 def warnings(work: Work) -> Iterator[str]:
     """Whatever casts doubt on the intervals: first of the run, then of each point."""
     if few := sorted({o.trials for _, o in work.outcomes if 0 < o.trials < FEW_TRIALS and not o.failed()}):
