@@ -3,10 +3,12 @@
 import gc
 import tracemalloc
 
+from ris_sweep.batches.driver import Driver
 from ris_sweep.batches.task import Batch, Task, TaskResult
 from ris_sweep.cli.arguments import parse_arguments
 from ris_sweep.cli.run import plan_sweeps
 from ris_sweep.cluster.overdue import Deadlines
+from ris_sweep.errors import SweepError
 from tests.support.command import COIN, INLINE, read_csv, read_run, run_cli
 from tests.support.memory_engine import plan_of
 
@@ -95,6 +97,18 @@ def test_a_job_whose_files_cannot_be_written_lets_the_open_ones_finish(cli, monk
     words = ("-m", *COIN, "grid=none", "trials=1", "scheme.sleep_s=0,1", "cluster.workers=2", "tracking=none")
     done = cli(*words, "output=o")
     assert done.returncode == 1 and "read-only" in done.stderr and read_run("o/1")["status"] == "finished"
+
+
+def test_a_job_that_had_ended_is_not_blamed_for_a_later_error(cli, monkeypatch):
+    class LosesTheCluster(Driver):
+        def run(self):
+            self.open[0] = next(super().run())  # as if it waited for the workers to be refilled
+            raise SweepError("Lost the cluster.")
+
+    monkeypatch.setattr("ris_sweep.session.Driver", LosesTheCluster)
+    done = cli(*COIN, "trials=10", *INLINE, "output=o")
+    assert done.returncode == 1 and "Lost the cluster" in done.stderr
+    assert read_run("o")["status"] == "finished"
 
 
 def test_each_job_has_the_longer_time_for_its_first_answer():

@@ -12,6 +12,7 @@ from ris_sweep.estimates.quantiles import Cdf
 from ris_sweep.estimates.sketch import MOST_BINS, Sketch, sketch_of
 from tests.support.command import INLINE, ROOT, read_csv, read_run
 from tests.support.laws import draw
+from tests.support.memory_engine import MemoryStore, plan_of, run_plan
 from tests.support.trials import generator
 
 LAWS = (f"plugins=['{ROOT / 'tests/support/laws.py'}']", "scheme=laws", *INLINE)
@@ -44,6 +45,20 @@ def test_one_value_a_trial_gives_the_interval_of_the_order_statistics():
     cdf = Cdf(sketch_of(np.arange(1.0, 101)[:, None]), 100)
     assert cdf.quantile(0.5) == (50, 40, 61)  # the tabulated ranks for the median of 100
     assert cdf.quantile(0.01)[1] == -np.inf
+
+
+def test_stored_distributions_are_not_read_ahead_of_their_use():
+    class Counting(MemoryStore):
+        def load(self, curve):
+            for result in super().load(curve):
+                read.append(result.batch)
+                yield result
+
+    store, read = Counting(), []
+    run_plan(plan_of(*LAWS, "trials=1e5"), store=store)
+    [batches] = store.rows.values()
+    run_plan(plan_of(*LAWS, f"trials={batches[0].batch.trials}"), store=store)
+    assert len(batches) > len(read) == 1
 
 
 def test_a_point_mass_is_exact():

@@ -82,6 +82,19 @@ def test_known_rows_on_the_right_are_refused():
         Layer(Factor((3, 2), 0.5), Factor((2, 4), 0.5, np.ones((1, 4))), 0.5)
 
 
+def test_a_prediction_is_observed_only_once():
+    layer = Layer(Factor((3, 2), 0.5), Factor((2, 4), 0.5), 0.5)
+    evidence = gaussian_evidence(np.ones((3, 4), complex), 1.0)
+    layer.observe(evidence)
+    with pytest.raises(AssertionError, match="predict first"):
+        layer.observe(evidence)
+
+
+def test_a_size_beyond_all_memory_is_a_memory_error():
+    with pytest.raises(MemoryError):
+        Factor((2**24, 2**24), 0.5)
+
+
 def test_denoiser_follows_the_formula_over_all_exponents():
     density, precision = 0.1, 30.0
     means = np.sqrt(np.linspace(0, 80, 1001) / (precision + density))[None]
