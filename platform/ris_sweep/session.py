@@ -124,7 +124,7 @@ class _Session:
 
     def _cpu_s_left(self) -> float:
         """A forecast, in which the jobs that wait cost as much as the others."""
-        schedulers = [each.scheduler for each in self._driver.open.values()] if self._driver else []
+        schedulers = [each.scheduler for each in self._driver.open] if self._driver else []
         left_s = sum(scheduler.cpu_seconds_left() or 0.0 for scheduler in schedulers)
         total_s = self._cpu_s_of_ended + left_s + sum(scheduler.accounts.cpu_s for scheduler in schedulers)
         return left_s + total_s * (len(self._sweeps) / self._opened - 1)
@@ -190,7 +190,7 @@ class _Session:
                         raise result.error
             except SweepError as error:
                 with _writing_files():
-                    for each in driver.open.values():
+                    for each in driver.open:
                         is_unharmed = each.scheduler.finished and not isinstance(error, StoreError)
                         yield each.number, each.finish(None if is_unharmed else error)
                 if isinstance(error, StoreError) or not (driver.open and stop_requested()):

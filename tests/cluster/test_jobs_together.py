@@ -101,8 +101,10 @@ def test_a_job_whose_files_cannot_be_written_lets_the_open_ones_finish(cli, monk
 
 def test_a_job_that_had_ended_is_not_blamed_for_a_later_error(cli, monkeypatch):
     class LosesTheCluster(Driver):
+        open = ()
+
         def run(self):
-            self.open[0] = next(super().run())  # as if it waited for the workers to be refilled
+            self.open = [next(super().run())]  # as if it waited for the workers to be refilled
             raise SweepError("Lost the cluster.")
 
     monkeypatch.setattr("ris_sweep.session.Driver", LosesTheCluster)

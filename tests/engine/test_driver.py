@@ -75,9 +75,9 @@ class SlowTrials(ShuffledBackend):
         ]
 
 
-def test_slow_trials_and_early_rounds_of_later_sweeps_get_their_shares():
+def test_slow_and_awaited_trials_of_later_sweeps_get_their_shares():
     backend, seen = SlowTrials(0, 100), []
-    backend.room = lambda: 100 - len(backend.tasks)
+    backend.room = lambda: 150 - len(backend.tasks)
 
     def watch():
         seen.append(np.bincount([task.sweep for task in backend.tasks], minlength=3))
@@ -86,9 +86,16 @@ def test_slow_trials_and_early_rounds_of_later_sweeps_get_their_shares():
     plain, slow, early = (
         sweep_of("trials=1e8", *words, keep_going=watch) for words in ([], ["scheme.batch=1"], ["seed=1"])
     )
-    early.run.trials_to_follow = 1e9
+    early.run.is_awaited = True
     list(Driver(iter([plain, slow, early]), backend).run())
-    assert (seen[-100] >= [10, 49, 24]).all()
+    assert (seen[-100] >= [20, 59, 39]).all()
+
+
+def test_a_sweep_that_waits_for_a_later_ones_point_is_not_left_for_the_end():
+    large, owner, waiter = sweep_of("trials=1e7", "seed=1"), sweep_of("trials=1e5"), sweep_of("trials=1e5")
+    owner.scheduler.accounts.cpu_s = 1e9  # so the share of small sweeps passes it by
+    driver = Driver(iter([large, owner, waiter]), ShuffledBackend(0, 64)).run()
+    assert next(driver) is owner and large.scheduler.accounts.trials_computed < 1e7 / 2
 
 
 def test_a_driver_that_is_behind_opens_no_further_sweep_on_a_small_cluster(one_result_a_turn):
@@ -107,6 +114,27 @@ def test_a_sweep_whose_results_pile_up_leaves_the_workers_to_the_next(one_result
     first, second = sweep_of("trials=1e6"), sweep_of("trials=1e5", "seed=1")
     driver = Driver(iter([first, second]), Bursts(0, 36)).run()
     assert next(driver) is second
+
+
+@pytest.mark.parametrize(("workers", "favourite"), [(30, 0), (100, 1)])
+def test_a_driver_that_cannot_fill_the_cluster_prefers_the_sweep_that_costs_it_least(
+    workers, favourite, monkeypatch
+):
+    class SecondIsSlow(Bursts):
+        def room(self):
+            return self.count - len(self.tasks)
+
+        def collect(self, wait):
+            served.extend(task.sweep for task in self.tasks)
+            return [(t, replace(r, cpu_s=1000.0 if t.sweep else 1.0)) for t, r in super().collect(wait)]
+
+    monkeypatch.setattr("ris_sweep.batches.driver._ADDING_IN_A_TURN_S", 100.0)
+    served = []
+    sweeps = [sweep_of("trials=1e8", f"seed={seed}", keep_going=lambda: len(served) < 600) for seed in (0, 1)]
+    driver = Driver(iter(sweeps), SecondIsSlow(0, workers))
+    assert driver._open_next() and driver._open_next()
+    next(driver.run())
+    assert served[-200:].count(favourite) > 150
 
 
 @pytest.mark.parametrize("fails", [False, True])

@@ -62,6 +62,7 @@ class CurveRun:
         self._groups = np.zeros((len(self.points), layout.slots + 1, GROUPS)) if paired else None
         self.cost = Cost(curve.call_trials)
         self.trials_to_follow = 0.0  # a search's guess at its later rounds
+        self.is_awaited = False  # by a search's next step, or by another sweep
 
     def batch_trials(self, batch: int) -> int:
         return min(self.schedule.start(batch + 1), self.rule.max_trials) - self.schedule.start(batch)

@@ -163,6 +163,7 @@ class SearchOutcome:
             )
             distinct = list(dict.fromkeys(runs))
             for run in distinct:
+                run.is_awaited = True
                 run.trials_to_follow = self._search.trials_to_follow / len(distinct)
                 run.cost = costs.setdefault(run.curve.key, run.cost)
             yield distinct

@@ -21,15 +21,13 @@ Held = Mapping[str, Set[float]]
 # Curves in progress at once: few enough that workers keep their set-up, enough to fill them.
 _FEWEST_OPEN_CURVES = 12
 _BATCHES_LOADED_TOGETHER = 50
-_SHORTEST_TASK_S = 0.25
-_TASK_S_PER_WORKER = 0.004  # somewhat more than a task costs the driver
 
 
 class Need(IntEnum):
-    """Slow trials and a search's early rounds go first, so that nothing long is left for the end."""
+    """Slow trials and those that other work waits for go first, so that little is left for the end."""
 
     SLOW = 0
-    EARLY_ROUND = 1
+    AWAITED = 1
     PROBABLE = 2
     POSSIBLE = 3  # for a worker that would otherwise idle
 
@@ -114,15 +112,19 @@ class Scheduler:
                 del self._queued[key]
             if not self._interrupted and (sample := self._store.sample(run.curve)):
                 self._replays[key] = Replay(run.curve, sample)
-                self._turns[Need.EARLY_ROUND][key] = None
+                self._turns[Need.AWAITED][key] = None
             else:
                 self._load(run)
 
     def _take_over_from_peers(self, run: CurveRun) -> bool:
-        """False while one of them is at a point of `run`."""
+        """False while one of them is at a point of `run`; that one is then hurried."""
         key, peers = run.curve.key, [peer for peer in self.peers if peer is not self]
-        if any(key in peer._open and peer._open[key][0].points.keys() & run.points.keys() for peer in peers):
-            return False
+        for peer in peers:
+            if key in peer._open and (theirs := peer._open[key][0]).points.keys() & run.points.keys():
+                if not theirs.is_awaited:
+                    theirs.is_awaited = True
+                    peer._review(key)
+                return False
         for peer in peers:
             if key in peer._saved:
                 peer._store.commit()
@@ -141,9 +143,7 @@ class Scheduler:
 
     def _review(self, key: str) -> None:
         run, job = self._open[key]
-        need = (
-            Need.SLOW if run.cost.may_be_slow else Need.EARLY_ROUND if run.trials_to_follow else Need.PROBABLE
-        )
+        need = Need.SLOW if run.cost.may_be_slow else Need.AWAITED if run.is_awaited else Need.PROBABLE
         for listed_need, turns in self._turns.items():
             if run.running and listed_need in (need, Need.POSSIBLE):
                 turns[key] = None
@@ -159,10 +159,8 @@ class Scheduler:
         if not job.unfinished:
             self._to_resume.append(job)
 
-    def next_task(self, workers: int, need: Need, held: Held) -> Task | None:
+    def next_task(self, task_s: float, need: Need, held: Held) -> Task | None:
         """From the open curves in turn. PROBABLE and POSSIBLE include the needs before them."""
-        # With many workers, longer tasks keep the driver from becoming the bottleneck.
-        task_s = max(_SHORTEST_TASK_S, workers * _TASK_S_PER_WORKER)
         for key in sorted(self._passed_over.difference(held)):
             self._passed_over.remove(key)
             if key in self._open:
