@@ -4,13 +4,14 @@ import random
 from contextlib import suppress
 from dataclasses import replace
 from types import SimpleNamespace
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
 
 from ris_sweep.batches.driver import Driver
 from ris_sweep.batches.jobs import Work
-from ris_sweep.batches.scheduler import Scheduler
+from ris_sweep.batches.scheduler import Need, Scheduler
 from ris_sweep.errors import SweepError
 from ris_sweep.runs.rows import result_rows
 from tests.engine.test_scheduler import ShuffledBackend
@@ -75,20 +76,30 @@ class SlowTrials(ShuffledBackend):
         ]
 
 
-def test_slow_and_awaited_trials_of_later_sweeps_get_their_shares():
+@pytest.mark.parametrize("most_tasks", [100, 150])
+def test_slow_and_awaited_trials_of_later_sweeps_get_their_shares(most_tasks):
     backend, seen = SlowTrials(0, 100), []
-    backend.room = lambda: 150 - len(backend.tasks)
+    backend.room = lambda: most_tasks - len(backend.tasks)
 
     def watch():
         seen.append(np.bincount([task.sweep for task in backend.tasks], minlength=3))
         return len(seen) < 3 * 800
 
-    plain, slow, early = (
+    plain, slow, awaited = (
         sweep_of("trials=1e8", *words, keep_going=watch) for words in ([], ["scheme.batch=1"], ["seed=1"])
     )
-    early.run.is_awaited = True
-    list(Driver(iter([plain, slow, early]), backend).run())
-    assert (seen[-100] >= [20, 59, 39]).all()
+    awaited.run.is_awaited = True
+    list(Driver(iter([plain, slow, awaited]), backend).run())
+    assert (seen[-100] >= np.floor(np.array([0.2, 0.4, 0.27]) * most_tasks) - 1).all()
+
+
+def test_a_search_hurries_its_probes_and_the_grid_that_they_queue_behind():
+    search = ("search.parameter=level_db", "search.target=0.1", "search.bracket=[0,40]")
+    grid, searched = (Work(plan_of(*COIN, "grid=none", *words)) for words in ((), search))
+    for works, is_awaited in (([grid], False), ([Work(plan_of(*COIN, "grid=none")), searched], True)):
+        scheduler = Scheduler([job for work in works for job in work.jobs()], MemoryStore())
+        scheduler.open_jobs(1)
+        assert bool(scheduler.next_task(0.25, Need.AWAITED, {})) == is_awaited
 
 
 def test_a_sweep_that_waits_for_a_later_ones_point_is_not_left_for_the_end():
@@ -116,9 +127,9 @@ def test_a_sweep_whose_results_pile_up_leaves_the_workers_to_the_next(one_result
     assert next(driver) is second
 
 
-@pytest.mark.parametrize(("workers", "favourite"), [(30, 0), (100, 1)])
+@pytest.mark.parametrize(("workers", "favourite", "task_s"), [(30, 0, 0.25), (100, 1, 2 * 0.4)])
 def test_a_driver_that_cannot_fill_the_cluster_prefers_the_sweep_that_costs_it_least(
-    workers, favourite, monkeypatch
+    workers, favourite, task_s, monkeypatch
 ):
     class SecondIsSlow(Bursts):
         def room(self):
@@ -131,10 +142,11 @@ def test_a_driver_that_cannot_fill_the_cluster_prefers_the_sweep_that_costs_it_l
     monkeypatch.setattr("ris_sweep.batches.driver._ADDING_IN_A_TURN_S", 100.0)
     served = []
     sweeps = [sweep_of("trials=1e8", f"seed={seed}", keep_going=lambda: len(served) < 600) for seed in (0, 1)]
+    asked = sweeps[favourite].run.next_task = Mock(wraps=sweeps[favourite].run.next_task)
     driver = Driver(iter(sweeps), SecondIsSlow(0, workers))
     assert driver._open_next() and driver._open_next()
     next(driver.run())
-    assert served[-200:].count(favourite) > 150
+    assert served[-200:].count(favourite) > 150 and asked.call_args.args[0] == task_s
 
 
 @pytest.mark.parametrize("fails", [False, True])

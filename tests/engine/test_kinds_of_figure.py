@@ -135,6 +135,7 @@ def test_a_map_has_each_value_in_its_cell(cli):
 def test_a_plain_sweep_over_two_long_axes_is_a_map(cli, scales, is_map):
     cli("scheme=laws", PLUGINS, "grid.shift=0:1:9", f"grid.scale={scales}", "trials=5", *INLINE, "output=o")
     assert isinstance(layout().panels[0], MapLayout) == is_map
+    assert "from only 5 trials" in " ".join(layout().notes)
 
 
 def test_one_metric_against_another_follows_the_grid(cli):

@@ -19,14 +19,13 @@ _ADDING_IN_A_TURN_S = 0.02
 # Each open sweep holds its points, and writes to the store on its own.
 _MOST_OPEN_SWEEPS = 64
 _WORKERS_PER_OPEN_SWEEP = 16
-# Tasks for each worker that are handed out first; a full cluster has 1.5. Slow trials leave the driver idle
-# and quick ones overload it, so it pays to run both. The last share serves small sweeps, lest they all end,
-# and be drawn, together.
-_SHARES = {Need.SLOW: 0.6, Need.AWAITED: 0.4, Need.PROBABLE: 0.2}
+# Shares of the backend's tasks that are filled first. Slow trials leave the driver idle and quick ones
+# overload it, so it pays to run both. The last serves small sweeps, lest they all end and be drawn together.
+_SHARES = {Need.SLOW: 0.4, Need.AWAITED: 0.27, Need.PROBABLE: 0.13}
 # With many workers, longer tasks keep the driver from becoming the bottleneck.
 _SHORTEST_TASK_S = 0.25
 _TASK_S_PER_WORKER = 0.004  # somewhat more than a task costs the driver
-_OVERLOADED_BELOW_TASKS_PER_WORKER = 1.25
+_EMPTY_SHARE_IF_OVERLOADED = 1 / 6
 _LONGER_TASKS_IF_OVERLOADED = 2
 _SENDING_A_TASK_S = 0.001  # through Ray
 _WEIGHT_OF_EARLIER_RESULTS = 0.9
@@ -167,9 +166,9 @@ class Driver(Generic[_Sweep]):
             self._has_started = True
             return
         workers, room = backend.workers(), min(backend.room(), _SUBMISSIONS_BETWEEN_RESULTS)
-        submitted = 0
+        submitted, most_tasks = 0, backend.room() + backend.in_flight()
         for need, share in _SHARES.items():
-            left = int(share * workers) - sum(len(each.in_share[need]) for each in self._open.values())
+            left = int(share * most_tasks) - sum(len(each.in_share[need]) for each in self._open.values())
             submitted += self._submit(workers, min(room - submitted, left), need, in_its_share=True)
         submitted += self._submit(workers, room - submitted, Need.PROBABLE)
         # Another sweep's sure work is worth more than a guess. A large cluster looks ahead for slow trials.
@@ -184,9 +183,7 @@ class Driver(Generic[_Sweep]):
         has_more_to_do = is_behind or has_opened or is_filling or self._turns_to_refill
         self._turns_to_refill = max(0, self._turns_to_refill - 1) if is_filling else 0
         self._collect(wait=not has_more_to_do)
-        self._is_overloaded = (
-            is_filling and backend.in_flight() < _OVERLOADED_BELOW_TASKS_PER_WORKER * workers
-        )
+        self._is_overloaded = is_filling and backend.room() > _EMPTY_SHARE_IF_OVERLOADED * most_tasks
         shared_end = time.monotonic() + 2 * _ADDING_IN_A_TURN_S
         for each in self._in_order():
             each.read(shared_end if self._is_overloaded else time.monotonic() + _ADDING_IN_A_TURN_S)

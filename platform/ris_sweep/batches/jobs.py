@@ -226,6 +226,11 @@ class SearchOutcome:
         return max(self._spent.values(), default=0)
 
     @property
+    def has_answer(self) -> bool:
+        """A value or a bound, also one from before an interruption."""
+        return not self._failed and self._result.estimate != Estimate()
+
+    @property
     def _result(self) -> Crossing:
         return self._exact or self._search.result
 

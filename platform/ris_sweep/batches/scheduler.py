@@ -115,15 +115,20 @@ class Scheduler:
                 self._turns[Need.AWAITED][key] = None
             else:
                 self._load(run)
+        if any(run.is_awaited for run, _ in self._queued.get(key, ())):
+            self._hurry(key)
+
+    def _hurry(self, key: str) -> None:
+        if not (run := self._open[key][0]).is_awaited:
+            run.is_awaited = True
+            self._review(key)
 
     def _take_over_from_peers(self, run: CurveRun) -> bool:
         """False while one of them is at a point of `run`; that one is then hurried."""
         key, peers = run.curve.key, [peer for peer in self.peers if peer is not self]
         for peer in peers:
-            if key in peer._open and (theirs := peer._open[key][0]).points.keys() & run.points.keys():
-                if not theirs.is_awaited:
-                    theirs.is_awaited = True
-                    peer._review(key)
+            if key in peer._open and peer._open[key][0].points.keys() & run.points.keys():
+                peer._hurry(key)
                 return False
         for peer in peers:
             if key in peer._saved:

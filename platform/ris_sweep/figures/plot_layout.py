@@ -270,11 +270,13 @@ def _caption(panels: Sequence[PanelLayout], lines: Sequence[Line], hidden_lines:
     if with_theory := sum(bool(trace.theory) for trace in traces):
         where = "" if with_theory == len(traces) else ", where there is a closed form"
         parts.append(f"Markers: simulation. Lines: theory{where}.")
+    counts = [e.trials for line in lines for points in line.points.values() for _, e, _ in points]
+    counts += [line.style.probe_trials or 0 for line in lines]
+    fewest = min((count for count in counts if count > 1), default=FEW_TRIALS)
     if any(trace.bars for trace in traces):
-        counts = [e.trials for line in lines for points in line.points.values() for _, e, _ in points]
-        counts += [line.style.probe_trials or 0 for line in lines]
-        fewest = min((count for count in counts if count > 1), default=FEW_TRIALS)
         parts.append(f"Bars: 95% intervals{f', some from only {fewest} trials' * (fewest < FEW_TRIALS)}.")
+    elif fewest < FEW_TRIALS:
+        parts.append(f"Some values come from only {fewest} trials.")
     if any(trace.band for trace in traces):
         parts.append("Bands: 95% intervals, each for its own point.")
     if any(trace.lacks_intervals for trace in traces):

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from datetime import UTC, datetime
 
 from ris_sweep import shell
-from ris_sweep.batches.jobs import FailedPoint, Work
+from ris_sweep.batches.jobs import FailedPoint, SearchOutcome, Work
 from ris_sweep.batches.scheduler import Accounts
 from ris_sweep.config.words import format_value
 from ris_sweep.contract.code.digests import digest_of
@@ -113,7 +113,11 @@ def point_name(series: SeriesPlan, point: Point) -> str:
 
 
 def add_probe_trials(spec: PlotSpec, work: Work) -> None:
-    searches = [(series.label, o.trials) for series, o in work.outcomes if series.search and not o.failed()]
+    searches = [
+        (series.label, outcome.trials)
+        for series, outcome in work.outcomes
+        if isinstance(outcome, SearchOutcome) and outcome.has_answer
+    ]
     for style in spec.series:
         style.probe_trials = min((n for label, n in searches if label == style.label and n > 1), default=None)
 
